@@ -1,0 +1,1 @@
+"""Who builds hydropower, and when, under a renewable support scheme."""

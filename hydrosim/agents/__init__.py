@@ -1,0 +1,1 @@
+"""Licenses, the investors who hold them, their beliefs and their decision rules."""

@@ -1,0 +1,1 @@
+"""Power prices, and the certificate ledger and its price."""

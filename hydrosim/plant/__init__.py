@@ -1,0 +1,1 @@
+"""Rivers, turbines and the daily dispatch of plants."""

@@ -1,0 +1,1 @@
+"""Support schemes, tax regimes and the timeline of announcements."""

@@ -1,0 +1,1 @@
+"""The Parquet store, and SQL on it."""

@@ -1,0 +1,104 @@
+"""TOML documents as plain tables: finding, reading, merging and overriding them."""
+
+import codecs
+import copy
+import difflib
+import os
+import tomllib
+from collections.abc import Iterable, Mapping
+from pathlib import Path
+from typing import Any
+
+from hydrosim.bundled import Kind, bundled
+from hydrosim.errors import InputError
+
+Document = dict[str, Any]
+
+
+def locate(name: str | os.PathLike[str], kind: Kind, folder: Path = Path()) -> Path:
+    """The file that `name` means: a path from `folder` if there is one, else a bundled name."""
+    path, known = folder / name, bundled(kind)
+    if path.is_file():
+        return path
+    if str(name) in known:
+        return known[str(name)]
+    close = difflib.get_close_matches(Path(name).stem, known, n=1)
+    fix = f"Did you mean {close[0]}?" if close else f"The bundled ones are {', '.join(known)}."
+    raise InputError(f"{name}: no such file, and no bundled {kind} has that name. {fix}")
+
+
+def read_document(path: Path) -> Document:
+    """Parse a TOML file, including one that a Windows editor saved."""
+    try:
+        return tomllib.loads(read_text(path))
+    except tomllib.TOMLDecodeError as error:
+        hint = " Write paths with / or in 'single quotes'." if "\\" in read_text(path) else ""
+        raise InputError(f"{path}: not valid TOML: {error}.{hint}") from None
+
+
+def read_text(path: Path) -> str:
+    """A text file in UTF-8, UTF-16 with a byte-order mark, or the Western Windows code page."""
+    try:
+        raw = path.read_bytes()
+    except OSError as error:
+        raise InputError(f"{path}: cannot be read: {error.strerror}.") from None
+    if raw.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
+        return raw.decode("utf-16", errors="replace")
+    try:
+        return raw.decode("utf-8-sig")
+    except UnicodeDecodeError:
+        return raw.decode("cp1252", errors="replace")
+
+
+def parse_assignments(assignments: Iterable[str]) -> dict[str, Any]:
+    """Read `--set` arguments: a dotted key and a TOML value, where a bare word is a string.
+
+    >>> parse_assignments(["end_year=2020", "investors.professional.rule=npv"])
+    {'end_year': 2020, 'investors.professional.rule': 'npv'}
+    """
+    overrides = {}
+    for assignment in assignments:
+        key, equals, text = (part.strip() for part in assignment.partition("="))
+        if not (key and equals and text):
+            raise InputError(f"--set {assignment}: write KEY=VALUE, as in --set end_year=2020.")
+        try:
+            overrides[key] = tomllib.loads(f"value = {text}")["value"]
+        except tomllib.TOMLDecodeError:
+            if text[0] in "[{":
+                raise InputError(
+                    f"--set {assignment}: not a TOML list or table. "
+                    """Quote the strings in it, as in --set '{key}=["a", "b"]'.""".format(key=key)
+                ) from None
+            overrides[key] = text
+    return overrides
+
+
+def override(document: Document, overrides: Mapping[str, Any]) -> Document:
+    """A copy of `document` with each dotted key set. A table is merged as by `merge`."""
+    document = copy.deepcopy(document)
+    for key, value in overrides.items():
+        *parents, last = key.split(".")
+        table = document
+        for depth, parent in enumerate(parents, start=1):
+            table = table.setdefault(parent, {})
+            if not isinstance(table, dict):
+                holder = ".".join(parents[:depth])
+                raise InputError(f"{key}: {holder} is not a table. Set {holder} as a whole.")
+        table.update(merge(table, {last: value}))
+    return document
+
+
+def merge(base: Document, changes: Mapping[str, Any]) -> Document:
+    """Lay `changes` over `base`. Tables of settings merge; a table that is one value replaces."""
+    merged = dict(base)
+    for key, value in changes.items():
+        old = merged.get(key)
+        if isinstance(old, dict) and isinstance(value, dict) and not _is_one_value(key, value):
+            value = merge(old, value)
+        merged[key] = value
+    return merged
+
+
+def _is_one_value(key: str, table: Mapping[Any, Any]) -> bool:
+    """Whether the table's entries only make sense together: years, dates, shares or nothing."""
+    return key in ("rule", "area_shares") or all(str(entry)[:4].isdecimal() for entry in table)

@@ -1,0 +1,98 @@
+"""Checking a document against its model, with one message that names the key and the fix."""
+
+import difflib
+import typing
+from collections.abc import Callable, Iterator, Sequence
+from typing import Any, TypeVar
+
+from pydantic import BaseModel, ValidationError
+from pydantic_core import ErrorDetails
+
+from hydrosim.errors import InputError
+from hydrosim.scenario.documents import Document
+
+_Model = TypeVar("_Model", bound=BaseModel)
+
+_EXPECTED = {
+    "float_type": "a number",
+    "finite_number": "a finite number",
+    "int_type": "a whole number",
+    "bool_type": "true or false",
+    "string_type": "text in quotes",
+    "date_type": "a date, written like 2012-01-01",
+    "list_type": "a list in [brackets]",
+    "dict_type": "a table",
+    "model_type": "a table",
+}
+
+
+def validate(model: type[_Model], document: Document, source: Callable[[str], str]) -> _Model:
+    """Build `model` from `document`. `source` says where a dotted key was set: a file or a flag."""
+    try:
+        return model.model_validate(document)
+    except ValidationError as failure:
+        # A misspelled key also leaves the right one missing: report the cause.
+        error = min(failure.errors(), key=lambda error: error["type"] != "extra_forbidden")
+        key = _dotted(document, error)
+        raise InputError(f"{source(key)}: {_explain(model, key, error)}") from None
+
+
+def unknown_key(key: str, known: Sequence[str], elsewhere: Sequence[str] = ()) -> str:
+    """Say that the last part of `key` is not among `known`, and what was probably meant."""
+    table, dot, name = key.rpartition(".")
+    close = [table + dot + match for match in difflib.get_close_matches(name, known, n=1)]
+    close += [other for other in elsewhere if other.rpartition(".")[2] == name]
+    fix = f"Did you mean {close[0]}?" if close else f"The keys here are {', '.join(known)}."
+    return f"unknown key {key}. {fix}"
+
+
+def _explain(model: type[BaseModel], key: str, error: ErrorDetails) -> str:
+    kind, value = error["type"], error["input"]
+    if kind == "extra_forbidden":
+        # A table whose model is chosen at run time passes its own keys along.
+        known = error.get("ctx", {}).get("known") or _keys_at(model, error["loc"][:-1])
+        return unknown_key(key, known, list(_all_keys(model)))
+    if kind == "missing":
+        return f"{key} is missing. Add it."
+    if kind in _EXPECTED:
+        problem = f"must be {_EXPECTED[kind]}"
+    else:
+        problem = error["msg"].removeprefix("Value error, ").replace("Input should", "must")
+    if not key:
+        return f"{problem}."
+    if isinstance(value, dict | list | BaseModel) or value is None:
+        return f"{key}: {problem}."
+    shown = str(value).lower() if isinstance(value, bool) else value
+    return f"{key} = {f'{value!r}' if isinstance(value, str) else shown}: {problem}."
+
+
+def _dotted(document: Document, error: ErrorDetails) -> str:
+    """The error's key as the user wrote it, without the levels that validation added."""
+    key, node = "", typing.cast(Any, document)
+    for part in error["loc"]:
+        if isinstance(node, list) and isinstance(part, int):
+            key, node = f"{key}[{part + 1}]", node[part]
+        elif isinstance(node, dict) and part != "[key]":
+            key, node = f"{key}.{part}", node.get(str(part), node.get(part, {}))
+    return key.removeprefix(".")
+
+
+def _models_in(annotation: Any) -> Iterator[type[BaseModel]]:
+    if isinstance(annotation, type) and issubclass(annotation, BaseModel):
+        yield annotation
+    for argument in typing.get_args(annotation):
+        yield from _models_in(argument)
+
+
+def _keys_at(model: type[BaseModel], location: Sequence[int | str]) -> list[str]:
+    for part in location:
+        if isinstance(part, str) and part in model.model_fields:
+            model = next(_models_in(model.model_fields[part].annotation), model)
+    return list(model.model_fields)
+
+
+def _all_keys(model: type[BaseModel]) -> Iterator[str]:
+    for name, field in model.model_fields.items():
+        yield name
+        if isinstance(field.annotation, type) and issubclass(field.annotation, BaseModel):
+            yield from (f"{name}.{key}" for key in _all_keys(field.annotation))

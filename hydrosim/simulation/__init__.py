@@ -1,0 +1,1 @@
+"""The Mesa model, its SimPy clocks and the recorder."""

@@ -1,0 +1,1 @@
+"""Running a scenario's variants and replications into a result folder."""
