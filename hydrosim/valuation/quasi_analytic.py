@@ -7,6 +7,7 @@ It assumes an option value A·x^βP·y^βS. That is not the optimal rule: it inv
 import numpy as np
 
 from hydrosim.valuation.numbers import Floats, plain
+from hydrosim.valuation.perpetual import inverse_beta, require_trigger, waiting_value
 from hydrosim.valuation.project import Beliefs, Decision, PresentValues
 
 
@@ -21,36 +22,30 @@ def quasi_analytic_rule(values: PresentValues, beliefs: Beliefs) -> Decision:
     >>> round(decision.subsidy_trigger / 11.521, 2)
     23.09
     """
-    if beliefs.discount_rate <= max(beliefs.power_drift, beliefs.subsidy_drift, 0.0):
-        raise ValueError(
-            f"the discount rate ({beliefs.discount_rate:g}) must be above zero and both drifts "
-            f"({beliefs.power_drift:g} and {beliefs.subsidy_drift:g}): otherwise waiting always "
-            "pays, and a license that never expires has no trigger"
-        )
+    require_trigger(beliefs.discount_rate, beliefs.power_drift, beliefs.subsidy_drift)
     x, y, cost = np.broadcast_arrays(
         *(np.asarray(value, dtype=float) for value in (values.power, values.subsidy, values.cost))
     )
     revenue = x + y
+    # The margin lets through a revenue that rounding left just below zero.
+    if not (np.isfinite(revenue + cost) & (np.minimum(x, y) > -1e-6)).all():
+        raise ValueError("present values must be finite, and the two revenues zero or more")
     with np.errstate(divide="ignore", invalid="ignore", over="ignore"):
-        inverse_beta = _inverse_beta(beliefs, np.where(revenue > 0, y / revenue, 0.0))
-        threshold = cost / (1 - inverse_beta)
-        invest = revenue >= threshold
-        waiting = (threshold - cost) * (revenue / threshold) ** (1 / inverse_beta)
+        inverse = mixed_inverse_beta(beliefs, np.where(revenue > 0, y / revenue, 0.0))
+        threshold = cost / (1 - inverse)
+        invest = (revenue >= threshold) | (cost <= 0)
+        waiting = waiting_value(threshold - cost, revenue / threshold, inverse)
         trigger = np.where(cost > 0, cost * _trigger(beliefs, x / cost), 0.0)
     return Decision(plain(invest), plain(np.where(invest, revenue - cost, waiting)), plain(trigger))
 
 
-def _inverse_beta(beliefs: Beliefs, subsidy_share: Floats) -> Floats:
-    """1/(βP + βS) on the ellipse of Eq. 3.11, where βS/βP = y/x as Eq. 3.14 requires.
-
-    Solving for the inverse keeps zero volatility, where β is infinite, an ordinary case.
-    """
-    w, r = subsidy_share, beliefs.discount_rate
+def mixed_inverse_beta(beliefs: Beliefs, subsidy_share: Floats) -> Floats:
+    """1/(βP + βS) on the ellipse of Eq. 3.11, where βS/βP = y/x as Eq. 3.14 requires."""
+    w = subsidy_share
     σp, σs = beliefs.power_volatility, beliefs.subsidy_volatility
     variance = ((1 - w) * σp) ** 2 + (w * σs) ** 2 + 2 * beliefs.correlation * w * (1 - w) * σp * σs
     drift = (1 - w) * (beliefs.power_drift - σp**2 / 2) + w * (beliefs.subsidy_drift - σs**2 / 2)
-    root: Floats = np.sqrt(drift**2 + 2 * r * np.maximum(variance, 0.0))
-    return (drift + root) / (2 * r)
+    return inverse_beta(beliefs.discount_rate, drift, variance)
 
 
 def _trigger(beliefs: Beliefs, power: Floats) -> Floats:
@@ -67,5 +62,5 @@ def _trigger(beliefs: Beliefs, power: Floats) -> Floats:
     )
     c = np.maximum((σp * power) ** 2 + (σs * gap) ** 2 + 2 * covariance * power * gap, 0.0) / 2
     g = (b + np.sqrt(b**2 + 4 * a * c)) / (2 * a)
-    needs_none = power * (1 - _inverse_beta(beliefs, np.zeros(()))) >= 1
+    needs_none = power * (1 - mixed_inverse_beta(beliefs, np.zeros(()))) >= 1
     return np.where(needs_none, 0.0, np.maximum(gap + g, 0.0))

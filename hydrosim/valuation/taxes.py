@@ -32,6 +32,15 @@ class Taxes:
     loan_years: float = 20.0
     """The loan is repaid in equal parts over these years."""
 
+    def __post_init__(self) -> None:
+        if not (self.depreciation_years > 0 and self.loan_years > 0):
+            raise ValueError("depreciation_years and loan_years must be above zero")
+        if not self.profit_rate + self.rent_rate < 1:
+            raise ValueError(
+                f"profit tax ({self.profit_rate:g}) and rent tax ({self.rent_rate:g}) "
+                "together must be below 1, or no revenue is left to the owner"
+            )
+
     def rent_rate_for(self, capacity_mw: Numbers) -> Numbers:
         """The rent tax rate of a plant of this size, taking 1 MW as 1 MVA (Section 4.2)."""
         rate: Numbers = plain(self.rent_rate * (capacity_mw >= self.rent_threshold_mva))
@@ -119,6 +128,16 @@ def net_cost(
     >>> round(net_cost(Plant(350, 9, inflation=0.025), 0.05, Taxes()), 3)
     577.563
     """
+    base = lifetime_base(plant, discount_rate, taxes, loan_as_printed=loan_as_printed)
+    tax = tax_bill(taxes, plant.capacity_mw, base).total()
+    cost: Numbers = plain(plant.investment_cost + base.maintenance + tax)
+    return cost
+
+
+def lifetime_base(
+    plant: Plant, discount_rate: Numbers, taxes: Taxes, *, loan_as_printed: bool = False
+) -> TaxBase:
+    """The present values in Eq. B.2, for a plant with no revenue."""
     rate, start, life = discount_rate, plant.build_years, plant.life_years
     outlay = plant.investment_cost * np.exp(-rate * start)
     written_off = min(taxes.depreciation_years, life)
@@ -126,7 +145,7 @@ def net_cost(
     maintenance = plant.maintenance_cost * annuity_factor(
         rate, plant.inflation, start, start + life
     )
-    base = TaxBase(
+    return TaxBase(
         revenue=0.0,
         maintenance=maintenance,
         depreciation=outlay / taxes.depreciation_years * annuity_factor(rate, 0, 0, written_off),
@@ -137,6 +156,3 @@ def net_cost(
         * declining_balance_factor(rate, taxes.loan_years, owed),
         mean_production_mwh=annuity_factor(rate, 0, start, start + life),
     )
-    tax = tax_bill(taxes, plant.capacity_mw, base).total()
-    cost: Numbers = plain(plant.investment_cost + maintenance + tax)
-    return cost
