@@ -1,0 +1,18 @@
+"""The kinds of case file. Each is a model of its keys that knows how to answer itself."""
+
+from hydrosim.appraisal.kinds.base import Case
+from hydrosim.appraisal.kinds.capacity import CapacityCase
+from hydrosim.appraisal.kinds.cash_flow import CashFlowCase
+from hydrosim.appraisal.kinds.lattices import DeferralCase, FlexibilityCase, StagedCase
+from hydrosim.appraisal.kinds.switching import SwitchingCase
+from hydrosim.appraisal.kinds.two_factor import TwoFactorCase
+
+KINDS: dict[str, type[Case]] = {
+    "capacity": CapacityCase,
+    "cash_flow": CashFlowCase,
+    "deferral": DeferralCase,
+    "flexibility": FlexibilityCase,
+    "staged": StagedCase,
+    "switching": SwitchingCase,
+    "two_factor": TwoFactorCase,
+}

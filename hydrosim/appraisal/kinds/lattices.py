@@ -1,0 +1,259 @@
+"""Cases on a lattice of project value: "deferral", "flexibility" and "staged"."""
+
+from typing import Annotated, Self
+
+import numpy as np
+from pydantic import Field, model_validator
+
+from hydrosim.appraisal.answer import Appraisal, Chart, Figure, Series
+from hydrosim.appraisal.kinds.base import Case
+from hydrosim.appraisal.search import lowest_level
+from hydrosim.appraisal.text import number
+from hydrosim.appraisal.trees import node_grid, node_table, tree_chart
+from hydrosim.settings import NonNegative, Positive, Rate, Settings, Share, Volatility
+from hydrosim.valuation.european import black_scholes
+from hydrosim.valuation.lattice import Action, Lattice, lattice_value
+from hydrosim.valuation.trees import DecisionTree, Stage, decision_tree, staged_trees
+
+
+class LatticeCase(Case):
+    """The keys of the lattice itself."""
+
+    project_value: Positive
+    """The present value of the project's cash flows, without the investment."""
+    volatility: Volatility
+    """Of the project's value."""
+    risk_free_rate: Rate
+    """Continuous."""
+    payout_yield: Rate = 0.0
+    """The share of its value that the project pays out a year, which one who waits gives up."""
+    steps: Annotated[int, Field(ge=1, le=10_000)]
+    """The number of steps in the lattice."""
+
+    def lattice(self, years: float) -> Lattice:
+        """The case's lattice over this many years."""
+        return Lattice(self.volatility, self.risk_free_rate, years, self.steps, self.payout_yield)
+
+    def _figures(
+        self, lattice: Lattice, tree: DecisionTree, npv: float, *more: Figure
+    ) -> list[Figure]:
+        return [
+            Figure("decision", "Decision", tree.decision, main=True),
+            Figure("npv", "NPV now", npv, self.currency, main=True),
+            Figure("option_value", "Option value", tree.option_value, self.currency, main=True),
+            *more,
+            Figure("up", "Up move", lattice.up),
+            Figure("probability", "Risk-neutral probability of it", lattice.probability),
+        ]
+
+    def _waiting(self, tree: DecisionTree, npv: float) -> Figure:
+        gain = tree.option_value - max(npv, 0.0)
+        return Figure("value_of_waiting", "Value of waiting", gain, self.currency)
+
+    def _payout_notes(self, lattice: Lattice) -> list[str]:
+        if self.payout_yield > 0 or self.risk_free_rate < 0 or lattice.years == 0:
+            return []
+        return [
+            "With no payout_yield, waiting costs nothing, so it is never best to invest early. "
+            "Set payout_yield to the share of its value that the plant would pay out each year."
+        ]
+
+    def _value_chart(self, lattice: Lattice, *actions: Action) -> Chart:
+        reach = max(
+            [self.project_value, *(abs(float(a.cash / a.share)) for a in actions if a.share)]
+        )
+        values = np.linspace(0.0, 2.5 * reach, 101)
+        today = lattice_value(self.project_value, lattice, *actions)
+        now = np.max([action.share * values + action.cash for action in actions], axis=0)
+        series = [
+            Series("Option value", values, lattice_value(values, lattice, *actions)),
+            Series("Deciding now", values, np.maximum(now, 0.0), "dashed"),
+            Series("Today", [self.project_value], [today], "points"),
+        ]
+        x_label = f"Project value ({self.currency})"
+        return Chart("Option value against project value", x_label, self.currency, series)
+
+
+class DeferralCase(LatticeCase):
+    """Build now, or wait (Santos and Soares 2012)."""
+
+    investment: NonNegative
+    """The cost of building, the same at every step."""
+    years: NonNegative
+    """How long the decision can wait."""
+
+    def appraise(self) -> Appraisal:
+        lattice, action = self.lattice(self.years), Action.invest(self.investment)
+        tree, npv = (
+            decision_tree(self.project_value, lattice, action),
+            self.project_value - self.investment,
+        )
+        trigger = self._trigger(lattice, action)
+        european = black_scholes(
+            self.project_value,
+            self.investment,
+            self.volatility,
+            self.risk_free_rate,
+            self.years,
+            payout_yield=self.payout_yield,
+        )
+        more = (
+            self._waiting(tree, npv),
+            Figure("trigger_value", "Project value at which to build now", trigger, self.currency),
+            Figure(
+                "black_scholes", "Black-Scholes: building only at the end", european, self.currency
+            ),
+        )
+        return Appraisal(
+            self._headline(tree, npv, trigger),
+            self._figures(lattice, tree, npv, *more),
+            [node_table({"": tree}), *node_grid(tree, "Option value and decision", self.currency)],
+            self._payout_notes(lattice),
+            lambda: [
+                tree_chart(tree, "Option value and decision at each node", self.currency),
+                self._value_chart(lattice, action),
+            ],
+        )
+
+    def _trigger(self, lattice: Lattice, action: Action) -> float:
+        if self.years == 0:
+            return self.investment
+        if self._payout_notes(lattice):
+            return np.inf
+
+        def invests(value: float) -> bool:
+            return bool(lattice_value(value, lattice, action) <= value - self.investment)
+
+        return lowest_level(invests, self.investment or self.project_value)
+
+    def _headline(self, tree: DecisionTree, npv: float, trigger: float) -> str:
+        now = f"{number(npv)} {self.currency}"
+        if tree.decision == "invest":
+            return f"invest: building now earns {now}, and waiting adds nothing"
+        if tree.decision == "expire":
+            return f"expire: no time is left, and building would earn {now}"
+        if np.isfinite(trigger):
+            return (
+                f"wait: to build now, the project must be worth {number(trigger)} {self.currency}"
+            )
+        worth = f"{number(tree.option_value)} {self.currency}"
+        return f"wait: the option is worth {worth}, against {now} for building now"
+
+
+class Abandon(Settings):
+    """The right to give up the project."""
+
+    salvage: NonNegative
+    """What it can be sold for."""
+
+
+class Contract(Settings):
+    """The right to shrink the project."""
+
+    share: Share
+    """The share of its value that is given up."""
+    saving: NonNegative
+    """What that brings in."""
+
+
+class Expand(Settings):
+    """The right to enlarge the project."""
+
+    share: Positive
+    """The share of its value that is added."""
+    cost: NonNegative
+    """What that costs."""
+
+
+class FlexibilityCase(LatticeCase):
+    """A project built today, whose owner may later do one of: abandon, contract or expand."""
+
+    investment: NonNegative = 0.0
+    """Paid today. Leave it out for a plant that already stands."""
+    years: NonNegative
+    """How long the rights last."""
+    abandon: Abandon | None = None
+    """The right to give up the project."""
+    contract: Contract | None = None
+    """The right to shrink it."""
+    expand: Expand | None = None
+    """The right to enlarge it."""
+
+    @model_validator(mode="after")
+    def _has_a_right(self) -> Self:
+        if not self._actions():
+            raise ValueError("add at least one of the tables [abandon], [contract] and [expand]")
+        return self
+
+    def _actions(self) -> list[Action]:
+        actions = []
+        if self.abandon:
+            actions.append(Action.abandon(self.abandon.salvage))
+        if self.contract:
+            actions.append(Action.contract(self.contract.share, self.contract.saving))
+        if self.expand:
+            actions.append(Action.expand(self.expand.share, self.expand.cost))
+        return actions
+
+    def appraise(self) -> Appraisal:
+        lattice, actions, money = self.lattice(self.years), self._actions(), self.currency
+        tree, npv = (
+            decision_tree(self.project_value, lattice, *actions),
+            self.project_value - self.investment,
+        )
+        more = [Figure("flexible_npv", "NPV with the option", npv + tree.option_value, money, True)]
+        for action in actions:
+            alone = decision_tree(self.project_value, lattice, action).option_value
+            more.append(
+                Figure(f"{action.name}_value", f"Option to {action.name}, alone", alone, money)
+            )
+        return Appraisal(
+            f"{tree.decision}: flexibility adds {number(tree.option_value)} {money} "
+            f"to an NPV of {number(npv)} {money}",
+            self._figures(lattice, tree, npv, *more),
+            [node_table({"": tree}), *node_grid(tree, "Option value and decision", money)],
+            charts=lambda: [
+                tree_chart(tree, "Option value and decision at each node", money),
+                self._value_chart(lattice, *actions),
+            ],
+        )
+
+
+class StageSettings(Settings):
+    """A payment that keeps the project alive."""
+
+    cost: NonNegative
+    """What the stage costs."""
+    by_year: NonNegative
+    """When it falls due. It may be paid earlier."""
+
+
+class StagedCase(LatticeCase):
+    """A project paid for in stages, which can be dropped after any of them."""
+
+    stages: Annotated[dict[str, StageSettings], Field(min_length=1)]
+    """Named stages, in the order in which they fall due. The last one delivers the project."""
+
+    def appraise(self) -> Appraisal:
+        stages = [Stage(stage.cost, stage.by_year) for stage in self.stages.values()]
+        lattice, money = self.lattice(max(stage.by_year for stage in stages)), self.currency
+        trees = dict(
+            zip(self.stages, staged_trees(self.project_value, lattice, stages), strict=True)
+        )
+        first, tree = next(iter(trees.items()))
+        npv = self.project_value - sum(stage.cost for stage in stages)
+        advice = {
+            "invest": f"pay for {first} now",
+            "wait": f"decide on {first} by year {stages[0].by_year:g}",
+            "expire": f"{first} costs more than it buys",
+        }
+        titles = {name: f"Stage {name}: option value and decision" for name in trees}
+        grids = [grid for name in trees for grid in node_grid(trees[name], titles[name], money)]
+        return Appraisal(
+            f"{tree.decision}: {advice[tree.decision]}; "
+            f"the staged project is worth {number(tree.option_value)} {money}",
+            self._figures(lattice, tree, npv, self._waiting(tree, npv)),
+            [node_table(trees), *grids],
+            self._payout_notes(lattice),
+            lambda: [tree_chart(trees[name], titles[name], money) for name in trees],
+        )

@@ -1,0 +1,92 @@
+"""An appraisal's charts as one HTML page, with Plotly embedded."""
+
+import html
+from pathlib import Path
+
+import numpy as np
+import plotly.graph_objects as go
+
+from hydrosim.appraisal.answer import Appraisal, Chart, Series
+from hydrosim.errors import InputError
+
+# Okabe and Ito's palette, which stays distinct in the common kinds of color blindness.
+_COLORS = ("#0072B2", "#D55E00", "#009E73", "#000000", "#CC79A7", "#E69F00", "#56B4E9")
+_SYMBOLS = ("circle", "square", "diamond", "x", "triangle-up", "triangle-down", "star")
+_PAGE = """<!doctype html>
+<html lang="en"><head><meta charset="utf-8"><title>{headline}</title></head>
+<body style="font-family: sans-serif; max-width: 1000px; margin: 2em auto; color: #222">
+<h2>{headline}</h2>
+{charts}
+<pre style="overflow-x: auto">{text}</pre>
+</body></html>
+"""
+
+
+def write_plot(appraisal: Appraisal, path: Path) -> None:
+    """Write the headline, the charts and the printed answer to `path`."""
+    if path.suffix.lower() not in (".html", ".htm"):
+        raise InputError(
+            f"{path}: plots are written as HTML. Name the file {path.stem or 'plot'}.html; "
+            "the camera button on that page saves a chart as a picture."
+        )
+    charts = [
+        _figure(chart).to_html(
+            full_html=False,
+            include_plotlyjs=index == 0,
+            div_id=f"chart-{index + 1}",
+            default_height="520px",
+            config={"displaylogo": False},
+        )
+        for index, chart in enumerate(appraisal.charts())
+    ]
+    page = _PAGE.format(
+        headline=html.escape(appraisal.headline),
+        charts="\n".join(charts),
+        text=html.escape(str(appraisal).partition("\n")[2]),
+    )
+    try:
+        path.parent.mkdir(parents=True, exist_ok=True)
+        path.write_text(page, encoding="utf-8")
+    except OSError as error:
+        raise InputError(f"{path}: cannot be written: {error.strerror}.") from None
+
+
+def _figure(chart: Chart) -> go.Figure:
+    branches = [series for series in chart.series if series.style == "branches"]
+    others = [series for series in chart.series if series.style != "branches"]
+    figure = go.Figure(
+        [_trace(s, index) for group in (branches, others) for index, s in enumerate(group)]
+    )
+    figure.update_layout(
+        template="plotly_white",
+        title=chart.title,
+        font_size=14,
+        showlegend=len(chart.series) > 1,
+        legend={"orientation": "h", "y": -0.18},
+        margin={"t": 60},
+        xaxis={"title": chart.x_label},
+        yaxis={"title": chart.y_label, "type": "log" if chart.log_y else "linear"},
+    )
+    return figure
+
+
+def _trace(series: Series, index: int) -> go.Scatter | go.Bar:
+    color, y = _COLORS[index % len(_COLORS)], np.asarray(series.y, dtype=float)
+    points = {"name": series.name, "x": series.x, "y": np.where(np.isfinite(y), y, np.nan)}
+    if series.style == "bars":
+        return go.Bar(**points, marker_color=color)
+    if series.style == "branches":
+        line = {"color": "#cccccc", "width": 1}
+        return go.Scatter(**points, mode="lines", line=line, showlegend=False, hoverinfo="skip")
+    if series.style == "points":
+        size = 11 if len(y) < 60 else 7 if len(y) < 300 else 4
+        return go.Scatter(
+            **points,
+            mode="markers+text" if series.labels else "markers",
+            marker={"color": color, "size": size, "symbol": _SYMBOLS[index % len(_SYMBOLS)]},
+            text=list(series.labels),
+            textposition="top center",
+            textfont_size=11,
+        )
+    dash = "dash" if series.style == "dashed" else "solid"
+    return go.Scatter(**points, line={"color": color, "dash": dash})

@@ -1,0 +1,78 @@
+"""A lattice's nodes as tables and as a chart."""
+
+from collections.abc import Mapping
+
+import numpy as np
+
+from hydrosim.appraisal.answer import Chart, Column, Series, Table
+from hydrosim.appraisal.text import number
+from hydrosim.valuation.trees import DecisionTree, Nodes
+
+_MOST_STEPS_PRINTED = 8
+_MOST_STEPS_BRANCHED = 30
+_MOST_NODES_A_STEP = 101
+_DECISIONS = ("wait", "invest", "expand", "expire", "abandon", "contract")
+
+
+def node_table(trees: Mapping[str, DecisionTree]) -> Table:
+    """The nodes for the JSON, with the name of the stage if the trees have names."""
+    rows = [
+        (stage, nodes.year, nodes.project_value[at], nodes.option_value[at], nodes.decision[at])
+        for stage, tree in trees.items()
+        for nodes in tree.steps
+        for at in _sample(nodes)
+    ]
+    keys = ("stage", "year", "project_value", "option_value", "decision")
+    columns = [Column(k, k, cells) for k, cells in zip(keys, zip(*rows, strict=True), strict=True)]
+    return Table(columns if any(trees) else columns[1:], key="nodes")
+
+
+def node_grid(tree: DecisionTree, title: str, currency: str) -> list[Table]:
+    """A small tree laid out for the terminal, with time to the right and value upward."""
+    last, final = len(tree.steps) - 1, tree.steps[-1].project_value
+    if not 0 < last <= _MOST_STEPS_PRINTED or final[0] == final[-1]:
+        return []
+    levels, columns = [""] * (2 * last + 1), []
+    for step, nodes in enumerate(tree.steps):
+        cells = [""] * len(levels)
+        for at in range(step + 1):
+            row = last + step - 2 * at
+            levels[row] = number(nodes.project_value[at])
+            cells[row] = f"{number(nodes.option_value[at])} {nodes.decision[at]}"
+        columns.append(Column(str(step), f"Year {nodes.year:.3g}", cells))
+    columns.insert(0, Column("project_value", "Project value", levels))
+    return [Table(columns, title=f"{title} ({currency})")]
+
+
+def tree_chart(tree: DecisionTree, title: str, currency: str) -> Chart:
+    """Each node at its year and project value, marked with its decision."""
+    points = [(nodes, at) for nodes in tree.steps for at in _sample(nodes)]
+    series = [_branches(tree)] if len(tree.steps) <= _MOST_STEPS_BRANCHED + 1 else []
+    for decision in _DECISIONS:
+        if chosen := [(nodes, at) for nodes, at in points if nodes.decision[at] == decision]:
+            years = [nodes.year for nodes, _ in chosen]
+            values = [nodes.project_value[at] for nodes, at in chosen]
+            labeled = chosen if len(tree.steps) <= _MOST_STEPS_PRINTED + 1 else []
+            labels = [number(nodes.option_value[at]) for nodes, at in labeled]
+            series.append(Series(decision, years, values, "points", labels))
+    return Chart(title, "Year", f"Project value ({currency})", series, log_y=True)
+
+
+def _branches(tree: DecisionTree) -> Series:
+    """A line from each node to the two that follow it."""
+    years: list[float | None] = []
+    values: list[float | None] = []
+    for now, later in zip(tree.steps, tree.steps[1:], strict=False):
+        for at, value in enumerate(now.project_value):
+            years += [later.year, now.year, later.year, None]
+            values += [later.project_value[at], value, later.project_value[at + 1], None]
+    return Series("", years, values, "branches")
+
+
+def _sample(nodes: Nodes) -> list[int]:
+    """Every node, or in a long lattice an even sample of those within five deviations."""
+    step = len(nodes.decision) - 1
+    if step < _MOST_NODES_A_STEP:
+        return list(range(step + 1))
+    spread = np.linspace(-2.5, 2.5, _MOST_NODES_A_STEP) * np.sqrt(step)
+    return sorted({round(step / 2 + offset) for offset in spread.tolist()})
