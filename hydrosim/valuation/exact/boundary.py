@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from hydrosim.valuation.exact.stepping import kernel
+from hydrosim.valuation.exact.compiled import kernel
 from hydrosim.valuation.numbers import Floats
 
 
@@ -41,7 +41,7 @@ def _contact(z: Floats, value: Floats, payoff: Floats, i: int, j: int, layer: fl
     back, ahead = z[i] - z[i - 1], z[i + 1] - z[i]
     fall = (before - premium) / back
 
-    vertex = 1.5 * ahead
+    vertex = ahead + min(ahead, z[i + 2] - z[i + 1]) / 2
     bend = (fall - premium / ahead) / (back + ahead)
     if bend > 0:
         vertex = min(vertex, (premium / ahead / bend + ahead) / 2)

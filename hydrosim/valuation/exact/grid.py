@@ -22,14 +22,16 @@ class Resolution:
 
     revenues: int
     shares: int
+    kinked_shares: int
+    """In place of `shares`, where support replaces power revenue and so may be declined."""
     times: int
     gaps: int
     """Along the gap: the years for which the license outlasts the scheme's deadline."""
 
 
 RESOLUTIONS = {
-    "fine": Resolution(revenues=240, shares=64, times=72, gaps=18),
-    "coarse": Resolution(revenues=90, shares=32, times=30, gaps=7),
+    "fine": Resolution(revenues=208, shares=63, kinked_shares=127, times=64, gaps=18),
+    "coarse": Resolution(revenues=80, shares=28, kinked_shares=44, times=26, gaps=7),
 }
 
 
@@ -47,7 +49,9 @@ def revenue_nodes(intervals: int, has_cost: bool) -> Floats:
     """
 
     def density(log: Floats) -> Floats:
-        return 1 / np.hypot(0.1, log) / (1 + (log / 3) ** 2) + 2 * np.exp(-((log - 0.6) ** 2))
+        near_break_even: Floats = 1 / np.hypot(0.1, log) / (1 + (log / 6) ** 2)
+        near_triggers: Floats = 2 * np.exp(-((log - 0.6) ** 2))
+        return near_break_even + near_triggers
 
     logs = _graded(density, -5.0, 0.0, 6.0, intervals - 2)
     nodes = np.concatenate([[0.0], np.exp(logs), [FAR_REVENUE]])
@@ -55,19 +59,19 @@ def revenue_nodes(intervals: int, has_cost: bool) -> Floats:
 
 
 @lru_cache
-def share_nodes(intervals: int, kink: float) -> Floats:
+def share_nodes(resolution: Resolution, kink: float) -> Floats:
     """Values of w from 0 to 1, with one on the payoff's `kink`.
 
     They crowd around the kink and at both ends: near a deadline the boundary goes like √w.
     """
     if not 1e-3 < kink < 1 - 1e-3:
-        return np.sin(np.linspace(0, math.pi / 2, intervals + 1)) ** 2
+        return np.sin(np.linspace(0, math.pi / 2, resolution.shares + 1)) ** 2
     center = math.asin(math.sqrt(kink))
 
     def density(angle: Floats) -> Floats:
         return 1 + 0.3 / np.hypot(0.02, angle - center)
 
-    return np.sin(_graded(density, 0.0, center, math.pi / 2, intervals * 3 // 2)) ** 2
+    return np.sin(_graded(density, 0.0, center, math.pi / 2, resolution.kinked_shares)) ** 2
 
 
 def _graded(

@@ -1,130 +1,132 @@
-"""Each project's decision, value and trigger, read from a solved table: compiled."""
+"""Each project's decision, value and trigger, read from a solved table: compiled.
+
+`projects` has a column for each project, with rows x, y, K, license years, deadline years and NPV.
+The tables' row 0 is the license without support. Row 1 + g is the license with support, when it
+outlasts the scheme's deadline by node g of the gap.
+"""
 
 import math
 from typing import TypeAlias
 
 import numpy as np
-from numba import njit
 from numpy.typing import NDArray
 
-from hydrosim.valuation.exact.grid import CLOCK_YEARS, FAR_REVENUE
+from hydrosim.valuation.exact.compiled import inlined, kernel
+from hydrosim.valuation.exact.grid import FAR_REVENUE
+from hydrosim.valuation.exact.interpolation import (
+    Axis,
+    Weights,
+    cell_of,
+    clock,
+    even_weights,
+    uneven_weights,
+    weighted_sum,
+)
 from hydrosim.valuation.numbers import Floats
 
-Weights: TypeAlias = tuple[float, float, float]
 Counts: TypeAlias = NDArray[np.int64]
+Choices: TypeAlias = NDArray[np.bool_]
 
-kernel = njit(cache=True, error_model="numpy")
-
-
-@kernel
-def clock(years: float, intervals: int) -> float:
-    """Where `years` lies among the nodes in time, counted in intervals."""
-    return intervals * math.sqrt(1 - CLOCK_YEARS / (years + CLOCK_YEARS))
+TINY = 1e-300
+"""A floor for divisors, so that a project with no revenue needs no case of its own."""
 
 
-@kernel
-def even_weights(position: float, intervals: int) -> tuple[int, Weights]:
-    """The first of the three evenly spaced nodes nearest `position`, and a parabola's weights."""
-    middle = min(max(int(position + 0.5), 1), intervals - 1)
-    d = position - middle
-    return middle - 1, (d * (d - 1) / 2, 1 - d * d, d * (d + 1) / 2)
+@inlined
+def _place(years: float, deadline: float, gaps: int, times: int) -> tuple[int, Weights, float]:
+    """A license's first row, the weights on three rows from there, and its position in time."""
+    if 0 <= deadline < years:
+        gap, by_row = even_weights(clock(years - deadline, gaps), gaps)
+        return 1 + gap, by_row, clock(deadline, times)
+    return int(deadline >= 0), (1.0, 0.0, 0.0), clock(years, times)
 
 
 @kernel
-def _cell(nodes: Floats, point: float) -> int:
-    """The index of the interval that holds `point`, by a bisection that does not branch."""
-    first, count = 0, nodes.size - 1
-    while count > 1:
-        half = count >> 1
-        first += half * (nodes[np.uint64(first + half)] <= point)
-        count -= half
-    return first
+def nodes_wanted(projects: Floats, gaps: int, times: int) -> Counts:
+    """How many nodes in time each row must have before these projects are looked up."""
+    wanted = np.zeros(gaps + 2, dtype=np.int64)
+    for n in range(projects.shape[1]):
+        years, deadline = projects[3, n], projects[4, n]
+        row, by_row, time = _place(years, deadline, gaps, times)
+        reach = even_weights(time, times)[0] + 3
+        for g in range(3):
+            if by_row[g] != 0:
+                wanted[row + g] = max(wanted[row + g], reach)
+        if deadline == 0:
+            wanted[0] = times + 1
+    return wanted
 
 
 @kernel
-def _weights(nodes: Floats, cell: int, point: float) -> tuple[int, Weights]:
-    """The first of the three nodes nearest `point`, and a parabola's weights."""
-    nearer_end = point - nodes[cell] > nodes[cell + 1] - point
-    first = min(max(cell - 1 + nearer_end, 0), nodes.size - 3)
-    a, b, c = nodes[first], nodes[first + 1], nodes[first + 2]
-    low = (point - b) * (point - c) / ((a - b) * (a - c))
-    high = (point - a) * (point - b) / ((c - a) * (c - b))
-    return first, (low, 1 - low - high, high)
+def decide(costs: Floats, shares: Axis, projects: Floats) -> tuple[Choices, Floats]:
+    """Whether to build each project, and the lowest y at which to."""
+    gaps, times = costs.shape[0] - 2, costs.shape[1] - 2
+    invest, triggers = np.empty(projects.shape[1], dtype=np.bool_), np.empty(projects.shape[1])
+    w, boundary = shares.nodes, np.empty(shares.nodes.size)
+    for n in range(invest.size):
+        power, subsidy, cost = projects[0, n], projects[1, n], projects[2, n]
+        years, deadline, npv = projects[3, n], projects[4, n], projects[5, n]
+        row, by_row, time = _place(years, deadline, gaps, times)
+        _blend(costs, row, by_row, time, boundary)
+        revenue = power + subsidy * (deadline >= 0)
+        share = subsidy / max(power + subsidy, TINY)
+        j = cell_of(shares, share)
+        highest = boundary[j] + (share - w[j]) / (w[j + 1] - w[j]) * (boundary[j + 1] - boundary[j])
+        invest[n] = (npv >= 0) & (cost <= highest * revenue)
+        trigger = _trigger(w, boundary, power, cost)
+        triggers[n] = math.inf if deadline < 0 and trigger > 0 else trigger
+    return invest, triggers
 
 
 @kernel
-def spread(z: Floats, w: Floats, values: Floats) -> Floats:
-    """A value known at w = 0, on the whole grid: x/K is z(1 - w), and y adds nothing."""
-    result = np.empty((z.size, w.size))
-    for j in range(w.size):
-        cell = 0
-        for i in range(z.size):
-            point = z[i] * (1 - w[j])
-            while cell < z.size - 2 and z[cell + 1] <= point:
-                cell += 1
-            k, (a, b, c) = _weights(z, cell, point)
-            result[i, j] = a * values[k] + b * values[k + 1] + c * values[k + 2]
-    return result
+def appraise(
+    values: NDArray[np.float32], revenues: Axis, shares: Axis, projects: Floats, invest: Choices
+) -> Floats:
+    """The value of each license: the NPV if it is used now, else the table's value of waiting."""
+    gaps, times = values.shape[0] - 2, values.shape[1] - 1
+    worth = np.empty(invest.size)
+    for n in range(invest.size):
+        power, subsidy, cost = projects[0, n], projects[1, n], projects[2, n]
+        years, deadline, npv = projects[3, n], projects[4, n], projects[5, n]
+        waiting = 0.0
+        if years > 0 and not invest[n]:
+            if deadline <= 0:  # Who waits at the deadline is left with the license alone.
+                subsidy, deadline = 0.0, -1.0
+            row, by_row, time = _place(years, deadline, gaps, times)
+            revenue = power + subsidy
+            unit = max(abs(cost), revenue / FAR_REVENUE, TINY)
+            t, by_time = even_weights(time, times)
+            i, by_revenue = uneven_weights(revenues, (revenue if cost > 0 else -revenue) / unit)
+            j, by_share = uneven_weights(shares, subsidy / max(revenue, TINY))
+            weights = by_time, by_revenue, by_share
+            for g in range(3):
+                if by_row[g] != 0:
+                    waiting += unit * by_row[g] * weighted_sum(values, row + g, t, i, j, weights)
+        worth[n] = max(waiting, npv, 0.0)
+    return worth
 
 
-@kernel
-def _value(
-    values: NDArray[np.float32],
-    z: Floats,
-    w: Floats,
-    row: int,
-    by_row: Weights,
-    time: float,
-    power: float,
-    subsidy: float,
-    cost: float,
-) -> float:
-    """The value of waiting, by parabolas along every axis."""
-    revenue = power + subsidy
-    unit = max(abs(cost), revenue / FAR_REVENUE, 1e-300)
-    size, share = (revenue if cost > 0 else -revenue) / unit, subsidy / max(revenue, 1e-300)
-    t, by_time = even_weights(time, values.shape[1] - 1)
-    i, by_size = _weights(z, _cell(z, size), size)
-    j, (a, b, c) = _weights(w, _cell(w, share), share)
-    total = 0.0
-    for g in range(3):
-        if by_row[g] != 0:
-            for dt in range(3):
-                for di in range(3):
-                    at = np.uint64(row + g), np.uint64(t + dt), np.uint64(i + di)
-                    line = (
-                        a * values[at[0], at[1], at[2], np.uint64(j)]
-                        + b * values[at[0], at[1], at[2], np.uint64(j + 1)]
-                        + c * values[at[0], at[1], at[2], np.uint64(j + 2)]
-                    )
-                    total += by_row[g] * by_time[dt] * by_size[di] * line
-    return total * unit
-
-
-@kernel
+@inlined
 def _blend(costs: Floats, row: int, by_row: Weights, time: float, boundary: Floats) -> None:
-    """Fill `boundary` with the highest cost by share: linear in time, a parabola in the gap."""
-    t = min(int(time), costs.shape[1] - 3)
-    first, later = (t + 1, time - t) if time > 0 else (0, 0.0)
+    """Fill `boundary` with the highest cost by share: linear in time, a parabola in the gap.
+
+    The boundary jumps at the last moment, so `costs` has that moment before its nodes in time.
+    """
+    passed = min(int(time), costs.shape[1] - 3)
+    first, later = (passed + 1, time - passed) if time > 0 else (0, 0.0)
+    t0, t1 = np.uint64(first), np.uint64(first + 1)
+    g0, g1, g2 = np.uint64(row), np.uint64(row + 1), np.uint64(row + 2)
+    a, b, c = by_row
+    if a == 1:
+        for j in range(boundary.size):
+            boundary[j] = (1 - later) * costs[g0, t0, j] + later * costs[g0, t1, j]
+        return
     for j in range(boundary.size):
-        boundary[j] = 0.0
-    for g in range(3):
-        if by_row[g] != 0:
-            a, b = by_row[g] * (1 - later), by_row[g] * later
-            for j in range(boundary.size):
-                boundary[j] += a * costs[row + g, first, j] + b * costs[row + g, first + 1, j]
+        sooner = a * costs[g0, t0, j] + b * costs[g1, t0, j] + c * costs[g2, t0, j]
+        after = a * costs[g0, t1, j] + b * costs[g1, t1, j] + c * costs[g2, t1, j]
+        boundary[j] = (1 - later) * sooner + later * after
 
 
-@kernel
-def _builds(w: Floats, boundary: Floats, power: float, subsidy: float, cost: float) -> bool:
-    revenue = power + subsidy
-    share = subsidy / max(revenue, 1e-300)
-    j = _cell(w, share)
-    highest = boundary[j] + (share - w[j]) / (w[j + 1] - w[j]) * (boundary[j + 1] - boundary[j])
-    return bool(cost <= highest * revenue)
-
-
-@kernel
+@inlined
 def _trigger(w: Floats, boundary: Floats, power: float, cost: float) -> float:
     """The y at which a rising subsidy first meets the boundary: there x k(w) = K(1 - w)."""
     short = cost - power * boundary[0]
@@ -136,64 +138,8 @@ def _trigger(w: Floats, boundary: Floats, power: float, cost: float) -> float:
             part = short / (short - shortfall)
             share = w[j - 1] + part * (w[j] - w[j - 1])
             highest = boundary[j - 1] + part * (boundary[j] - boundary[j - 1])
-            if share < 0.999:
+            if share < 0.999:  # Nearer 1, dividing by 1 - w would lose the digits.
                 return float(power * share / (1 - share))
             return float(cost * share / highest) if cost * highest > 0 else math.inf
         short = shortfall
     return math.inf
-
-
-@kernel
-def look_up(
-    values: NDArray[np.float32],
-    costs: Floats,
-    z: Floats,
-    w: Floats,
-    solved: Counts,
-    wanted: Counts,
-    projects: Floats,
-    invest: NDArray[np.bool_],
-    answers: Floats,
-) -> bool:
-    """Answer the projects whose K has the table's sign, or say what must be solved first.
-
-    `projects` has rows x, y, K, license years, deadline years and NPV, and `answers` gets rows
-    option value and trigger. Returns False if some row of the table needs more nodes in time than
-    are `solved`; `wanted` then holds how many.
-    """
-    times, gaps = values.shape[1] - 1, values.shape[0] - 2
-    boundary, alone = np.empty(w.size), (1.0, 0.0, 0.0)
-    complete = True
-    for n in range(invest.size):
-        power, subsidy, cost = projects[0, n], projects[1, n], projects[2, n]
-        years, deadline, npv = projects[3, n], projects[4, n], projects[5, n]
-        if (cost > 0) != (z[-1] > 0):
-            continue
-        time = clock(years if deadline < 0 else min(years, deadline), times)
-        row, by_row = np.int64(1), alone
-        if deadline < 0:
-            row, subsidy = np.int64(0), 0.0
-        elif deadline < years:
-            row, by_row = even_weights(clock(years - deadline, gaps), gaps)
-            row += 1
-        reach = even_weights(time, times)[0] + 3
-        for g in range(3):
-            if by_row[g] != 0 and solved[row + g] < reach:
-                wanted[row + g] = max(wanted[row + g], reach)
-                complete = False
-        if deadline == 0 < years and solved[0] <= times:
-            wanted[0], complete = times + 1, False
-        if not complete:
-            continue
-
-        _blend(costs, row, by_row, time, boundary)
-        trigger = _trigger(w, boundary, power, cost)
-        invest[n] = npv >= 0 and _builds(w, boundary, power, subsidy, cost)
-        if time == 0:  # Who waits now is left with the license alone, which has no kink to blur.
-            row, by_row, time, subsidy = np.int64(0), alone, clock(years, times), 0.0
-        waiting = 0.0
-        if time > 0 and not invest[n]:
-            waiting = _value(values, z, w, row, by_row, time, power, subsidy, cost)
-        answers[0, n] = max(waiting, npv, 0.0)
-        answers[1, n] = math.inf if deadline < 0 and trigger > 0 else trigger
-    return complete

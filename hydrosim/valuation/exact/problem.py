@@ -30,7 +30,7 @@ class Problem(NamedTuple):
     @property
     def shares(self) -> Floats:
         kink = indifferent_share(self.beliefs, self.risk, self.power_kept)
-        return share_nodes(RESOLUTIONS[self.grid].shares, kink)
+        return share_nodes(RESOLUTIONS[self.grid], kink)
 
     @property
     def years(self) -> Floats:

@@ -11,6 +11,9 @@ from hydrosim.valuation.exact.risk import NO_RISK, PolicyRisk, npv_today
 from hydrosim.valuation.numbers import Floats, Numbers, plain
 from hydrosim.valuation.project import Beliefs, Decision, PresentValues
 
+LARGEST = 1e300
+"""Larger amounts count as infinite, since their sums can overflow."""
+
 
 def exact_rule(
     values: PresentValues,
@@ -48,27 +51,31 @@ def exact_rule(
     stacked = np.empty((6, *shape))
     stacked[0], stacked[1], stacked[2], stacked[3], stacked[4] = inputs
     projects = stacked.reshape(6, -1)
-    invest, answers = np.empty(shape, dtype=bool), np.empty((2, *shape))
-    if invest.size:
-        signs = _checked_signs(projects[:5])
-        stacked[5] = npv_today(
-            values, beliefs, deadline_years=deadline_years, risk=risk, power_kept=power_kept
-        )
+    signs = _checked_signs(projects[:5]) if projects.size else {True}
+    stacked[5] = npv_today(
+        values, beliefs, deadline_years=stacked[4], risk=risk, power_kept=power_kept
+    )
+    problem = Problem(beliefs, risk, power_kept, grid, has_cost=True in signs)
+    _check_waiting_ends(problem, projects[3], projects[4])
+    if len(signs) == 1:
+        invest, worth, trigger = answer(problem, projects)
+    else:
+        invest, (worth, trigger) = np.empty(projects.shape[1], bool), np.empty_like(projects[:2])
         for has_cost in signs:
-            problem = Problem(beliefs, risk, power_kept, grid, has_cost)
-            _check_waiting_ends(problem, projects[3], projects[4])
-            answer(problem, projects, invest.reshape(-1), answers.reshape(2, -1))
-    return Decision(plain(invest), plain(answers[0]), plain(answers[1]))
+            group = (projects[2] > 0) == has_cost
+            found = answer(problem._replace(has_cost=has_cost), projects.compress(group, axis=1))
+            invest[group], worth[group], trigger[group] = found
+    return Decision(*(plain(column.reshape(shape)) for column in (invest, worth, trigger)))
 
 
 def _checked_signs(inputs: Floats) -> set[bool]:
     """Refuse a project that makes no sense, and return the answers to K > 0 that occur."""
     lowest, highest = inputs.min(axis=1).tolist(), inputs.max(axis=1).tolist()
     for name, low, high in zip(("power", "subsidy"), lowest, highest, strict=False):
-        if not 0 <= low <= high < math.inf:
+        if not 0 <= low <= high < LARGEST:
             wrong = high if low >= 0 else low
             raise ValueError(f"the present value of {name} must be finite and ≥ 0, not {wrong}")
-    if not -math.inf < lowest[2] <= highest[2] < math.inf:
+    if not -LARGEST < lowest[2] <= highest[2] < LARGEST:
         raise ValueError("the cost must be a finite number")
     if not lowest[3] >= 0:
         raise ValueError(f"license_years must be 0 or more (inf for no expiry), not {lowest[3]}")
@@ -89,7 +96,7 @@ def _check_waiting_ends(problem: Problem, license_years: Floats, deadline_years:
     else:
         price, drift = "subsidy", beliefs.subsidy_drift
         years, limit = np.minimum(license_years, deadline_years), "license_years or deadline_years"
-    if years.max() > longest_wait(problem.growth):
+    if years.max(initial=0.0) > longest_wait(problem.growth):
         raise ValueError(
             f"the discount rate ({beliefs.discount_rate:g}) is not above the {price} drift "
             f"({drift:g}), so waiting always pays and a license that never expires has no trigger: "

@@ -7,15 +7,13 @@ of delay, its Lagrange multiplier, so a value that has settled solves the perpet
 """
 
 import numpy as np
-from numba import njit
 
+from hydrosim.valuation.exact.compiled import kernel
 from hydrosim.valuation.exact.equation import Equation
 from hydrosim.valuation.numbers import Floats
 
 THETA = 0.5 + 3**0.5 / 6
 """The implicit weight that keeps the scheme stable where drift outweighs volatility."""
-
-kernel = njit(cache=True, error_model="numpy", fastmath={"contract"})
 
 
 @kernel
@@ -39,7 +37,8 @@ def step(
     for i in range(rows):
         for j in range(columns):
             owed[i, j] = value[i, j] + years / 2 * change[i, j]
-            change[i, j] = years * (change[i, j] + delay_cost[i, j])
+            rise = THETA * (inflow_after[i, j] - inflow_before[i, j])
+            change[i, j] = years * (change[i, j] + rise + delay_cost[i, j])
     _solve_along_share(equation.along_share, THETA * years, change)
     _solve_along_revenue(factors, payoff, years, change, value, delay_cost)
     _rate_of_change(equation, value, inflow_after, change)
