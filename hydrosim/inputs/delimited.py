@@ -1,0 +1,113 @@
+"""Tables in text: CSV and its relatives, and the web pages that some sites name .xls."""
+
+import csv
+import io
+import itertools
+import re
+from collections.abc import Callable, Iterator
+from html.parser import HTMLParser
+
+import numpy as np
+
+from hydrosim.inputs.grid import Grid, pack, tidy
+from hydrosim.inputs.source import Source
+from hydrosim.inputs.spelling import is_date, is_number
+
+_DELIMITERS = "\t;,| "
+_SAMPLE_ROWS = 80
+
+
+def text_grid(text: str, source: Source, is_name: Callable[[str], bool]) -> Grid:
+    """Split text into cells. `is_name` knows the column names that the reader looks for."""
+    text = tidy(text)
+    opening = text[:2000].lstrip().lower()
+    if opening.startswith("<") and re.search("<(html|table|!doctype|\\?xml)", opening):
+        return _html_grid(text, source)
+    if re.match(r'(\[\s*)?\{\s*"', opening):
+        raise source.error("is JSON, not a table. Save it as CSV, xlsx or Parquet.")
+    declared = re.match(r'"?sep=([\t;,|])', opening)
+    delimiter = source.format.delimiter or (declared[1] if declared else _detect(text, is_name))
+    ends = [0]
+    cells, starts = pack(_records(text, delimiter, source, ends))
+    if ends[-1] > len(ends) - 1:
+        # A quote that is never closed swallows the rows below it, which only a strict pass sees.
+        for _ in _records(text, delimiter, source, [0], strict=True):
+            pass
+    lines = np.array(ends[:-1], dtype=np.int64) + 1
+    return Grid(cells, starts, lines, np.zeros(len(cells), dtype=np.bool_), delimiter)
+
+
+def _records(
+    text: str, delimiter: str, source: Source, ends: list[int], strict: bool = False
+) -> Iterator[list[str]]:
+    """The rows of `text`. The line on which each one ends is appended to `ends`."""
+    lines: Iterator[str] = io.TextIOWrapper(io.BytesIO(text.encode()), encoding="utf-8")
+    if delimiter == " ":
+        lines = (line.replace("\t", " ").strip() + "\n" for line in lines)
+    reader = csv.reader(lines, delimiter=delimiter, skipinitialspace=True, strict=strict)
+    try:
+        for record in reader:
+            ends.append(reader.line_num)
+            yield record
+    except csv.Error:
+        raise source.error(
+            'a quotation mark (") is not closed, or a cell is far too long. Correct the row.',
+            row=ends[-1] + 1,
+        ) from None
+
+
+def _detect(text: str, is_name: Callable[[str], bool]) -> str:
+    """The delimiter that yields most dates, numbers and known names in the opening rows.
+
+    Counting delimiters would not do: `01.01.2013;233,01` has one of each.
+    """
+    lines = (line for line in re.split("[\r\n]", text[:100_000]) if line.strip())
+    sample = list(itertools.islice((line for line in lines if line[0] != "#"), _SAMPLE_ROWS))
+
+    def score(delimiter: str) -> int:
+        rows = (
+            next(csv.reader([line], delimiter=delimiter, skipinitialspace=True))
+            for line in sample
+            if delimiter in line
+        )
+        cells = [cell for row in rows if len(row) > 1 for cell in row[:40]]
+        if (
+            delimiter == " "
+            and sum(bool(re.search("[;|]|,$", cell)) for cell in cells) > len(sample) / 2
+        ):
+            return 0
+        return sum(2 * is_date(cell) or is_number(cell) or is_name(cell) for cell in cells)
+
+    return max(_DELIMITERS, key=score)
+
+
+class _TableParser(HTMLParser):
+    def __init__(self) -> None:
+        super().__init__()
+        self.rows: list[list[str]] = []
+        self.in_cell = False
+
+    def handle_starttag(self, tag: str, attrs: list[tuple[str, str | None]]) -> None:
+        if tag == "tr":
+            self.rows.append([])
+        elif tag in ("td", "th") and self.rows:
+            self.rows[-1].append("")
+            self.in_cell = True
+
+    def handle_endtag(self, tag: str) -> None:
+        if tag in ("td", "th", "tr"):
+            self.in_cell = False
+
+    def handle_data(self, data: str) -> None:
+        if self.in_cell and self.rows[-1]:
+            self.rows[-1][-1] += tidy(data)
+
+
+def _html_grid(text: str, source: Source) -> Grid:
+    parser = _TableParser()
+    parser.feed(text)
+    if not parser.rows:
+        raise source.error("is a web page or XML, not a table. Export it as CSV or xlsx.")
+    cells, starts = pack(parser.rows)
+    lines = np.arange(1, len(starts), dtype=np.int64)
+    return Grid(cells, starts, lines, np.zeros(len(cells), dtype=np.bool_))
