@@ -1,7 +1,10 @@
 """The scenarios, appraisal cases and queries that ship with hydrosim."""
 
+import os
 from pathlib import Path
 from typing import Literal
+
+from hydrosim.errors import InputError, suggestion
 
 Kind = Literal["scenario", "case", "query"]
 
@@ -23,3 +26,31 @@ def bundled(kind: Kind) -> dict[str, Path]:
 def headline(path: Path) -> str:
     """What a bundled file is for: its first line, which is a comment."""
     return path.read_text(encoding="utf-8").partition("\n")[0].lstrip("#- ")
+
+
+def catalog() -> dict[Kind, dict[str, str]]:
+    """Everything that is bundled, by kind and name, each with a line on what it is for.
+
+    >>> "norway" in catalog()["scenario"]
+    True
+    """
+    return {
+        kind: {name: headline(path) for name, path in bundled(kind).items()} for kind in _PATTERNS
+    }
+
+
+def init(name: str, path: str | os.PathLike[str] | None = None) -> Path:
+    """Copy a bundled scenario, case or query to a new file, or into a folder. Returns the file."""
+    files = {name: file for kind in _PATTERNS for name, file in bundled(kind).items()}
+    if name not in files:
+        raise InputError(f"nothing bundled is named {name}. {suggestion(name, files)}")
+    target = Path(path or ".")
+    if target.is_dir() or os.fspath(path or "").endswith(("/", os.sep)):
+        target /= files[name].name
+    try:
+        target.parent.mkdir(parents=True, exist_ok=True)
+        with target.open("xb") as file:
+            file.write(files[name].read_bytes())
+    except OSError as error:
+        raise InputError(f"{target}: not written ({error.strerror}). Give another path.") from None
+    return target

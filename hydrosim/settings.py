@@ -2,9 +2,17 @@
 
 import datetime
 from collections.abc import Mapping
-from typing import Annotated, Any, TypeAlias, TypeVar
+from typing import Annotated, Any, TypeAlias, TypeVar, get_args
 
-from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, PlainSerializer
+from pydantic import (
+    AfterValidator,
+    BaseModel,
+    BeforeValidator,
+    ConfigDict,
+    Field,
+    PlainSerializer,
+    model_validator,
+)
 
 FIRST_YEAR, LAST_YEAR = 1900, 2200
 
@@ -21,6 +29,22 @@ class Settings(BaseModel):
         validate_default=True,
         defer_build=True,
     )
+
+    @model_validator(mode="before")
+    @classmethod
+    def _false_is_none(cls, table: Any) -> Any:
+        """TOML has no null, so `false` switches off an optional key that a parent file set."""
+        if not isinstance(table, dict):
+            return table
+        optional = {
+            name
+            for name, field in cls.model_fields.items()
+            if type(None) in (types := get_args(field.annotation)) and bool not in types
+        }
+        return {
+            key: None if value is False and key in optional else value
+            for key, value in table.items()
+        }
 
 
 def _not_a_percentage(value: float) -> float:
@@ -106,3 +130,8 @@ def in_year(schedule: Mapping[int, _T], year: int) -> _T:
     0.27
     """
     return schedule[max((start for start in schedule if start <= year), default=min(schedule))]
+
+
+def always(value: float) -> dict[int, float]:
+    """A schedule with one value for all years."""
+    return {FIRST_YEAR: value}

@@ -1,0 +1,79 @@
+"""Time inside a run: a day is a whole number, counted from 1970 as Parquet counts dates."""
+
+import datetime
+from collections.abc import Mapping
+from typing import TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+from hydrosim.settings import in_year
+from hydrosim.valuation.numbers import Floats
+
+Ints: TypeAlias = NDArray[np.int64]
+Mask: TypeAlias = NDArray[np.bool_]
+
+YEAR = 365.25
+NEVER = 10**7
+"""A day after any run, which survives having a few years added."""
+
+_EPOCH = datetime.date(1970, 1, 1).toordinal()
+
+
+def day_of(date: datetime.date | None, default: int = NEVER) -> int:
+    """The number of a date, or `default` if there is none."""
+    return default if date is None else date.toordinal() - _EPOCH
+
+
+def date_of(day: int) -> datetime.date:
+    """The date of a day's number."""
+    return datetime.date.fromordinal(day + _EPOCH)
+
+
+def new_year(year: int) -> int:
+    """The number of 1 January.
+
+    >>> new_year(2001) - new_year(2000)
+    366
+    """
+    return day_of(datetime.date(year, 1, 1))
+
+
+def month_start(days: Ints | int, months_later: Ints | int = 0) -> Ints:
+    """The first day of each day's month, or of a later month.
+
+    >>> str(date_of(int(month_start(new_year(2001) - 1, months_later=2))))
+    '2001-02-01'
+    """
+    months = np.asarray(days).astype("datetime64[D]").astype("datetime64[M]")
+    later = months + np.asarray(months_later, "timedelta64[M]")
+    return np.asarray(later.astype("datetime64[D]"), dtype=np.int64)
+
+
+def whole_days(years: Floats | float) -> Ints:
+    """A span of years as a number of days."""
+    return np.asarray(np.rint(np.multiply(years, YEAR)), dtype=np.int64)
+
+
+class Calendar:
+    """Every day of some whole years. An array "by day" has one entry for each."""
+
+    def __init__(self, first_year: int, last_year: int) -> None:
+        self.years = range(first_year, last_year + 1)
+        self.first_day = new_year(first_year)
+        self.days: Ints = np.arange(self.first_day, new_year(last_year + 1))
+        starts = np.array([new_year(year) for year in range(first_year, last_year + 2)])
+        self.year_lengths: Ints = np.diff(starts)
+        self.day_of_year: Ints = self.days - np.repeat(starts[:-1], self.year_lengths)
+        """0 on 1 January."""
+
+    def __len__(self) -> int:
+        return len(self.days)
+
+    def rows(self, year: int) -> slice:
+        """Where a year lies in an array by day."""
+        return slice(new_year(year) - self.first_day, new_year(year + 1) - self.first_day)
+
+    def by_day(self, schedule: Mapping[int, float]) -> Floats:
+        """The entry of a schedule that is in force on each day."""
+        return np.repeat([float(in_year(schedule, y)) for y in self.years], self.year_lengths)
