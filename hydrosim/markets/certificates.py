@@ -1,0 +1,203 @@
+"""The certificate market: quotas, competing supply, the ledger and the price, day by day."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from hydrosim.days import YEAR, Calendar, Ints, new_year
+from hydrosim.markets.certificate_price import Forecast, market_price
+from hydrosim.markets.competitors import CostCurve, Technology, merit_order
+from hydrosim.markets.ledger import Ledger
+from hydrosim.markets.paths import replay_then_drift
+from hydrosim.markets.quotas import MWH_PER_TWH, Quotas, yearly_surprises
+from hydrosim.markets.settings import CertificateSettings, QuotaReview
+from hydrosim.streams import Streams
+from hydrosim.valuation.numbers import Floats
+
+_MID_YEAR = 182
+
+
+@dataclass(frozen=True)
+class Charter:
+    """What the law says of the market, as it stands."""
+
+    starts: int
+    stops: int
+    """The day after the last on which certificates are issued and owed."""
+    decided_by: int
+    online_by: int
+    duration_days: int
+
+
+@dataclass(frozen=True)
+class Hydro:
+    """What the market knows of our licenses."""
+
+    production_mwh: Floats
+    certified_from: Ints
+    certified_until: Ints
+    build_days: int
+    waiting: CostCurve
+    """The licenses that could still be built."""
+
+
+class CertificateMarket:
+    """Until the law opens it, the market has only a quoted price that investors look to."""
+
+    def __init__(
+        self,
+        settings: CertificateSettings,
+        calendar: Calendar,
+        streams: Streams,
+        power_shocks: Floats,
+    ) -> None:
+        self._settings, self._first_day = settings, calendar.first_day
+        tables = [table for buyer in settings.buyers.values() for table in buyer.quota.values()]
+        last_quota = max((year for table in tables for year in table), default=calendar.years[0])
+        self._horizon = horizon = Calendar(calendar.years[0], max(last_quota, calendar.years[-1]))
+        self._year_of_row = np.repeat(horizon.years, horizon.year_lengths).tolist()
+        self.quotas = Quotas(settings, horizon.years, streams)
+        self.ledger = Ledger(settings)
+        self._technologies = [Technology(each) for each in settings.competitors.values()]
+        self._supply = horizon.by_day(settings.other_supply_twh) * MWH_PER_TWH / YEAR
+        surprises = yearly_surprises(streams, "supply", settings.supply_spread, len(horizon.years))
+        self._supply_surprise = np.repeat(surprises, horizon.year_lengths)
+        self._entrants: list[tuple[int, float]] = []
+        self._drift = calendar.by_day(settings.drift)
+        self._quoted = _quoted_prices(settings, calendar, streams, power_shocks)
+        self._charter = Charter(0, 0, 0, 0, 0)
+        self._forecast: Forecast | None = None
+        self._forecast_day, self._expected_net, self._last_price = 0, 0.0, 0.0
+        self.price, self.penalty, self.bank = np.zeros((3, len(calendar)))
+        """By day; 0 while the market is closed."""
+        self.outdated = True
+        """Whether there is news since the last forecast."""
+        self.revise_quotas(calendar.first_day)
+
+    def is_open(self, day: int) -> bool:
+        """Whether certificates are issued and owed on a day."""
+        return self._charter.starts <= day < self._charter.stops
+
+    def enact(self, charter: Charter) -> None:
+        """Follow a new or changed law."""
+        self._charter = charter
+        self.outdated = True
+
+    def revise_quotas(self, today: int) -> None:
+        """Take up the quota tables that are law by today."""
+        self.quotas.publish(today)
+        self.outdated = True
+        lengths = self._horizon.year_lengths
+        self._demand = np.repeat(self.quotas.expected / lengths, lengths)
+        self._owed = np.repeat(self.quotas.actual / lengths, lengths)
+
+    def review_quotas(self, rule: QuotaReview, today: int) -> float:
+        """Let the regulator correct for the bank. Returns the certificates added to the quotas."""
+        added = self.quotas.review(rule, today, self.ledger.surplus)
+        self.revise_quotas(today)
+        return added
+
+    def quote(self, today: int) -> tuple[float, float]:
+        """The price that investors count on today, and its expected growth."""
+        row = today - self._first_day
+        opened = self._forecast is not None
+        price = self._last_price if opened else self._quoted.item(row)
+        return price, self._drift.item(row)
+
+    def forward(self) -> Floats:
+        """The price for delivery in a year, by day. A certificate can be banked until then."""
+        carried: Floats = self.price * np.exp(self._drift)
+        return carried
+
+    def competitors_online_twh(self, after: int, by: int) -> float:
+        """The yearly production of competitors that came online between two days."""
+        return sum(mwh for day, mwh in self._entrants if after < day <= by) / MWH_PER_TWH
+
+    def look_ahead(self, today: int, hydro: Hydro, power_price: float, new_month: bool) -> None:
+        """Renew the forecast; at the start of a month, competitors first place their orders."""
+        if self._forecast is None:
+            self._fill_pipeline(today)
+        elif new_month:
+            self._take_orders(today, power_price)
+        self._renew_forecast(today, hydro)
+
+    def trade(self, today: int, hydro_certificates: float, power_price: float) -> None:
+        """Set the day's price, and enter its certificates and obligations."""
+        assert self._forecast is not None
+        row, ledger = today - self._first_day, self.ledger
+        penalty = ledger.penalty()
+        if self._settings.pricing == "market":
+            expected = self._forecast.surplus + (today - self._forecast_day) * self._expected_net
+            news = ledger.surplus - expected
+            price = market_price(self._settings, self._forecast, news, power_price, penalty)
+        else:
+            price = self._quoted.item(row)
+        issued = hydro_certificates + self._supply.item(row) * self._supply_surprise.item(row)
+        ledger.post(self._year_of_row[row], issued, self._owed.item(row), price)
+        self._last_price = price
+        self.price[row], self.penalty[row], self.bank[row] = price, penalty, ledger.surplus
+
+    def _earning_days(self, today: int, online: int) -> int:
+        charter = self._charter
+        if today > charter.decided_by or online > charter.online_by:
+            return 0
+        return max(min(charter.duration_days, charter.stops - online), 0)
+
+    def _add(self, online: int, mwh: float) -> None:
+        if mwh > 0:
+            row = online - self._first_day
+            self._supply[row : row + self._charter.duration_days] += mwh / YEAR
+            self._entrants.append((online, mwh))
+
+    def _take_orders(self, today: int, power_price: float) -> None:
+        for technology in self._technologies:
+            online = today + technology.build_days
+            if share := self._earning_days(today, online) / self._charter.duration_days:
+                self._add(online, technology.order(today, power_price + share * self._last_price))
+
+    def _fill_pipeline(self, today: int) -> None:
+        for technology in self._technologies:
+            arrivals = range(today, today + max(technology.build_days, 1), 30)
+            for online in arrivals:
+                self._add(online, technology.ordered_mwh / len(arrivals))
+
+    def _renew_forecast(self, today: int, hydro: Hydro) -> None:
+        def balance(stop: int) -> tuple[float, float]:
+            rows = slice(today - self._first_day, stop - self._first_day)
+            days = np.minimum(hydro.certified_until, stop) - np.maximum(hydro.certified_from, today)
+            ours = (hydro.production_mwh * np.maximum(days, 0)).sum() / YEAR
+            return float(self._demand[rows].sum()), float(self._supply[rows].sum() + ours)
+
+        charter = self._charter
+        lead = max([hydro.build_days, *(each.build_days for each in self._technologies)])
+        earning_days = self._earning_days(today, today + lead)
+        whole = self._demand[
+            max(charter.starts - self._first_day, 0) : charter.stops - self._first_day
+        ]
+        last_open_penalty = self.ledger.penalty()
+        if self._forecast is not None and not earning_days:
+            last_open_penalty = self._forecast.last_open_penalty
+        volumes, costs = merit_order([hydro.waiting, *(t.curve(today) for t in self._technologies)])
+        self._forecast = Forecast(
+            self.ledger.surplus,
+            *balance(charter.stops),
+            *balance(min(today + lead, charter.stops)),
+            mean_obligation=max(float(whole.mean()) * YEAR, 1.0),
+            earning_years=earning_days / YEAR,
+            last_open_penalty=last_open_penalty,
+            volumes=volumes,
+            costs=costs,
+        )
+        owed, issued = balance(today + 1)
+        self._forecast_day, self._expected_net = today, issued - owed
+        self.outdated = False
+
+
+def _quoted_prices(
+    settings: CertificateSettings, calendar: Calendar, streams: Streams, power_shocks: Floats
+) -> Floats:
+    own = streams("certificate price").standard_normal(len(calendar))
+    shocks = settings.correlation * power_shocks + (1 - settings.correlation**2) ** 0.5 * own
+    history = {new_year(year) + _MID_YEAR: price for year, price in settings.price.items()}
+    drift = calendar.by_day(settings.drift)
+    return replay_then_drift(history, drift, settings.volatility, shocks, calendar)

@@ -1,0 +1,111 @@
+"""The power market: a daily spot price, and the forward curve that is its expectation."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import numpy as np
+
+from hydrosim.days import YEAR, Calendar, Ints, new_year
+from hydrosim.markets.paths import replay_then_drift
+from hydrosim.markets.settings import PowerModel
+from hydrosim.streams import Streams, mean_reverting
+from hydrosim.valuation.numbers import Floats, Numbers
+
+# The quoted forward is the three-year contract, the longest liquid one (Nygård, Section 4.2).
+_QUOTED_YEARS_AHEAD = 3
+
+
+def season(model: PowerModel, days: Ints | Floats | int) -> Floats:
+    """The seasonal factor on each day. Its mean over a year is 1."""
+    angle = 2 * np.pi * (np.asarray(days) - new_year(2000) - (model.peak_day - 1)) / 365.2425
+    factor: Floats = 1 + model.season * np.cos(angle)
+    return factor
+
+
+@dataclass(frozen=True)
+class ForwardCurve:
+    """The expected spot price of later days, from what is published on one day (or on each)."""
+
+    model: PowerModel
+    today: Ints | int
+    level: Numbers
+    """The curve's long end, discounted to today at the drift: the P of the valuation."""
+    drift: Numbers
+    spot: Numbers
+
+    def price(self, days_ahead: float) -> Floats:
+        """The price for delivery on one day. Today's deviation fades at the noise's rate."""
+        variance = self.model.noise**2
+        ratio = np.maximum(self.spot / (self.level * season(self.model, self.today)), 0.01)
+        left = 0.5 ** (days_ahead / self.model.noise_half_life_days)
+        deviation = np.exp((np.log(ratio) + variance / 2) * left - variance / 2 * left**2)
+        growth = np.exp(self.drift * days_ahead / YEAR)
+        price: Floats = self.level * growth * deviation
+        return price * season(self.model, np.add(self.today, days_ahead))
+
+    def year_contract(self, years_ahead: float) -> Floats:
+        """The forward price for a whole year of delivery."""
+        quarters = (years_ahead + (np.arange(4) + 0.5) / 4) * YEAR
+        mean: Floats = np.mean([self.price(days) for days in quarters], axis=0)
+        return mean
+
+
+class PowerMarket:
+    """Prices by day: spot = level × season × exp(noise) × (1 - wet_effect × wetness).
+
+    The shocks are drawn beforehand, and new supply scales the prices as the run goes. Agents get
+    a day's `curve`, never these arrays.
+    """
+
+    def __init__(
+        self,
+        model: PowerModel,
+        calendar: Calendar,
+        streams: Streams,
+        wetness: Floats,
+        replayed_spot: Mapping[int, float],
+    ) -> None:
+        self._model, self._calendar = model, calendar
+        self.shocks = streams("power level").standard_normal(len(calendar))
+        self._drift = calendar.by_day(model.drift)
+        history = {new_year(year): level for year, level in model.level.items()}
+        self.history_ends = max(history)
+        self._level = replay_then_drift(
+            history, self._drift, model.volatility, self.shocks, calendar
+        )
+        shocks = streams("power noise").standard_normal(len(calendar))
+        noise = model.noise * mean_reverting(shocks, model.noise_half_life_days)
+        self._spot = self._level * season(model, calendar.days) * np.exp(noise - model.noise**2 / 2)
+        self._spot *= np.maximum(1 - model.wet_effect * wetness, 0.05)
+        self._replayed = np.zeros(len(calendar), dtype=bool)
+        self._replay(replayed_spot)
+        self.level, self.spot = self._level.copy(), self._spot.copy()
+
+    def _replay(self, spot_by_day: Mapping[int, float]) -> None:
+        for year, mean in self._model.mean_spot.items():
+            if year in self._calendar.years:
+                rows = self._calendar.rows(year)
+                self._spot[rows] *= mean / self._spot[rows].mean()
+                self._replayed[rows] = True
+        for day, price in spot_by_day.items():
+            if 0 <= (row := day - self._calendar.first_day) < len(self._calendar):
+                self._spot[row], self._replayed[row] = price, True
+
+    def absorb(self, day: int, new_supply_twh: float) -> None:
+        """Lower the coming month's prices for all supply added since the replayed history ended."""
+        row = day - self._calendar.first_day
+        month = slice(row, row + 31)
+        factor = np.exp(-self._model.supply_effect * new_supply_twh)
+        self.level[month] = self._level[month] * factor
+        self.spot[month] = self._spot[month] * np.where(self._replayed[month], 1.0, factor)
+
+    def curve(self, day: int) -> ForwardCurve:
+        """The forward curve that is published on a day."""
+        row = day - self._calendar.first_day
+        quotes = (float(series[row]) for series in (self.level, self._drift, self.spot))
+        return ForwardCurve(self._model, day, *quotes)
+
+    def quoted_forward(self) -> Floats:
+        """The three-year contract's price on each day."""
+        curves = ForwardCurve(self._model, self._calendar.days, self.level, self._drift, self.spot)
+        return curves.year_contract(_QUOTED_YEARS_AHEAD)

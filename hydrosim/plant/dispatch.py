@@ -1,0 +1,80 @@
+"""The compiled loops of run-of-river dispatch. Flow is in units of the turbine's largest flow."""
+
+import numpy as np
+from numba import njit
+
+from hydrosim.days import Ints
+from hydrosim.valuation.numbers import Floats
+
+# The rows of the arrays that hold one column for each plant.
+AREA, ONLINE, RETIRED, CERTIFIED_FROM, CERTIFIED_UNTIL = range(5)
+FULL_DAY_MWH, MEAN_FLOW, RESERVED_FLOW = range(3)
+TURBINED, SPILLED, ENVIRONMENTAL = range(3)
+
+
+@njit(cache=True)
+def split_flow(river: float, reserved: float, minimum_load: float) -> tuple[float, float]:
+    """The river's bed is served first, then the turbine. Returns their two flows."""
+    environmental = min(river, reserved)
+    usable = river - environmental
+    return environmental, min(usable, 1.0) if usable >= minimum_load else 0.0
+
+
+@njit(cache=True)
+def output_share(load: float, part_load_loss: float) -> float:
+    """Power as a share of capacity, at this share of the turbine's largest flow."""
+    return load * (1.0 - part_load_loss * (1.0 - load) ** 2)
+
+
+@njit(cache=True)
+def capacity_factors(
+    flows: Floats, mean_flows: Floats, reserved: Floats, minimum_load: float, part_load_loss: float
+) -> Floats:
+    """Mean output over a sample of relative flows, for each of several sizes of river."""
+    factors = np.zeros(len(mean_flows))
+    for size in range(len(mean_flows)):
+        for flow in flows:
+            load = split_flow(flow * mean_flows[size], reserved[size], minimum_load)[1]
+            factors[size] += output_share(load, part_load_loss)
+    return factors / len(flows)
+
+
+@njit(cache=True)
+def dispatch(
+    day: int,
+    flows: Floats,
+    schedule: Ints,
+    design: Floats,
+    minimum_load: float,
+    part_load_loss: float,
+    output: Floats,
+    water: Floats,
+) -> tuple[float, float]:
+    """Run every plant for a day: fill `output`, add to `water`, and return MWh and certificates."""
+    produced = certified = 0.0
+    for plant in range(len(output)):
+        if not schedule[ONLINE, plant] <= day < schedule[RETIRED, plant]:
+            output[plant] = 0.0
+            continue
+        river = flows[schedule[AREA, plant]] * design[MEAN_FLOW, plant]
+        environmental, load = split_flow(river, design[RESERVED_FLOW, plant], minimum_load)
+        water[TURBINED, plant] += load
+        water[SPILLED, plant] += river - environmental - load
+        water[ENVIRONMENTAL, plant] += environmental
+        mwh = design[FULL_DAY_MWH, plant] * output_share(load, part_load_loss)
+        output[plant] = mwh
+        produced += mwh
+        if schedule[CERTIFIED_FROM, plant] <= day < schedule[CERTIFIED_UNTIL, plant]:
+            certified += mwh
+    return produced, certified
+
+
+@njit(cache=True)
+def earnings(output: Floats, prices: Floats, plants: Ints, first: Ints, stop: Ints) -> Floats:
+    """Each of `plants`' output times a daily price, from its row `first` to before `stop`."""
+    earned = np.zeros(len(plants))
+    for row in range(len(prices)):
+        for index, plant in enumerate(plants):
+            if first[index] <= row < stop[index]:
+                earned[index] += output[row, plant] * prices[row]
+    return earned

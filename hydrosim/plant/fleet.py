@@ -1,0 +1,113 @@
+"""Every licensed site as a column of arrays, dispatched together once it has a plant."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from hydrosim.days import NEVER, YEAR, Calendar, Ints, new_year
+from hydrosim.plant import dispatch as kernel
+from hydrosim.plant.rivers import Rivers
+from hydrosim.plant.settings import PlantSettings
+from hydrosim.valuation.numbers import Floats
+
+
+@dataclass(frozen=True)
+class Water:
+    """Where a year's water went, counted as the energy that it holds at full-load efficiency."""
+
+    inflow_mwh: Floats
+    turbined_mwh: Floats
+    spilled_mwh: Floats
+    environmental_mwh: Floats
+
+
+class Fleet:
+    """Run-of-river plants. It keeps the current year's output, by day and site."""
+
+    def __init__(
+        self,
+        settings: PlantSettings,
+        rivers: Rivers,
+        calendar: Calendar,
+        price_area: list[str],
+        capacity_mw: Floats,
+        production_mwh: Floats,
+    ) -> None:
+        self._rivers, self._calendar = rivers, calendar
+        self._turbine = (settings.minimum_load, settings.part_load_loss)
+        area = np.array([rivers.areas.index(name) for name in price_area], dtype=np.int64)
+        full_day_mwh = 24 * capacity_mw
+        mean_flow = _size_rivers(settings, rivers, area, production_mwh / (YEAR * full_day_mwh))
+        self._design = np.array([full_day_mwh, mean_flow, _reserved_flow(settings, mean_flow)])
+        self._schedule = np.full((5, len(area)), NEVER)
+        self._schedule[kernel.AREA] = area
+        self._output = np.zeros((366, len(area)))
+        self._water = np.zeros((3, len(area)))
+        self._year = calendar.years[0]
+        self._new_year = calendar.first_day
+
+    def commission(self, site: int, online_day: int, retired_day: int) -> None:
+        """Let a site produce from one day until before another."""
+        self._schedule[kernel.ONLINE, site] = online_day
+        self._schedule[kernel.RETIRED, site] = retired_day
+
+    def certify(self, from_day: Ints, until_day: Ints) -> None:
+        """Set the days between which each site earns certificates."""
+        self._schedule[kernel.CERTIFIED_FROM] = from_day
+        self._schedule[kernel.CERTIFIED_UNTIL] = until_day
+
+    def open_year(self, year: int) -> None:
+        """Start a new year's records."""
+        self._year, self._new_year = year, new_year(year)
+        self._water[:] = 0.0
+
+    def dispatch(self, day: int) -> tuple[float, float]:
+        """Run all plants for a day. Returns their MWh, and how many of those earn a certificate."""
+        totals: tuple[float, float] = kernel.dispatch(
+            day,
+            self._rivers.flow[day - self._calendar.first_day],
+            self._schedule,
+            self._design,
+            *self._turbine,
+            self._output[day - self._new_year],
+            self._water,
+        )
+        return totals
+
+    def earnings(self, sites: Ints, from_day: Ints, until_day: Ints, prices: Floats) -> Floats:
+        """This year's output of `sites` between two days, times a price for each day."""
+        first, stop = from_day - self._new_year, until_day - self._new_year
+        earned: Floats = kernel.earnings(self._output, prices, sites, first, stop)
+        return earned
+
+    def water(self, sites: Ints) -> Water:
+        """This year's water at `sites`, on the days that they were in operation."""
+        flow = self._rivers.flow[self._calendar.rows(self._year)]
+        passed = np.vstack([np.zeros(flow.shape[1]), flow.cumsum(axis=0)])
+        area, online, retired = self._schedule[: kernel.RETIRED + 1, sites]
+        first, stop = np.clip(np.array([online, retired]) - self._new_year, 0, len(flow))
+        full_day_mwh, mean_flow, _ = self._design[:, sites]
+        inflow = (passed[stop, area] - passed[first, area]) * mean_flow
+        return Water(inflow * full_day_mwh, *(self._water[:, sites] * full_day_mwh))
+
+
+def _reserved_flow(settings: PlantSettings, mean_flow: Floats) -> Floats:
+    # A turbine that takes a sliver of a large river need not answer for all of its low flow.
+    return np.minimum(settings.environmental_flow * mean_flow, 1.0)
+
+
+def _size_rivers(
+    settings: PlantSettings, rivers: Rivers, area: Ints, capacity_factor: Floats
+) -> Floats:
+    """The mean flow at each site that gives its licensed production in the long run."""
+    trials = np.geomspace(0.005, 5000, 160)
+    reserved = _reserved_flow(settings, trials)
+    mean_flow = np.empty(len(area))
+    for index in np.unique(area):
+        flows = np.ascontiguousarray(rivers.climate[:, index])
+        factors = kernel.capacity_factors(
+            flows, trials, reserved, settings.minimum_load, settings.part_load_loss
+        )
+        here = area == index
+        mean_flow[here] = np.interp(capacity_factor[here], factors, trials)
+    return mean_flow

@@ -1,0 +1,98 @@
+"""River flow by day and price area, from a seasonal model or from measured years."""
+
+from dataclasses import dataclass
+from statistics import NormalDist
+
+import numpy as np
+import pandas as pd
+
+from hydrosim.days import Calendar
+from hydrosim.plant.settings import RiverModel
+from hydrosim.streams import Streams, fading_mean, mean_reverting
+from hydrosim.valuation.numbers import Floats
+
+_DAYS = 366
+# Reservoirs, which set the Nordic price, remember a wet spell for months. Assumption.
+_WETNESS_HALF_LIFE_DAYS = 90
+
+
+@dataclass(frozen=True)
+class Rivers:
+    """Flows as multiples of each river's long-run mean. The last axis is the area."""
+
+    areas: tuple[str, ...]
+    flow: Floats
+    """By day of the run."""
+    normal_flow: Floats
+    """What `flow` is on average at that time of year."""
+    climate: Floats
+    """A sample of days that stands for the long run. Turbines are sized on it."""
+
+    def wetness(self) -> Floats:
+        """Recent flow above normal in all areas together, as a share of the mean flow, by day."""
+        excess = (self.flow - self.normal_flow).mean(axis=1)
+        return fading_mean(np.concatenate([[0.0], excess]), _WETNESS_HALF_LIFE_DAYS)[1:]
+
+
+def modeled_rivers(model: RiverModel, calendar: Calendar, streams: Streams) -> Rivers:
+    """Draw flow = mean(t) × exp(spread(t) z - spread(t)²/2), with z the area's weather."""
+    seasons = model.seasons()
+    mean = np.column_stack([_through_the_year(area.monthly_flow) for area in seasons.values()])
+    mean /= mean.mean(axis=0)
+    spread = np.column_stack([_through_the_year(area.monthly_spread) for area in seasons.values()])
+
+    def weather(speed: str, half_life_days: float) -> Floats:
+        shared = streams(f"weather {speed}").standard_normal((len(calendar), 1))
+        own = [streams(f"weather {speed} {a}").standard_normal(len(calendar)) for a in seasons]
+        shocks = model.correlation**0.5 * shared + (1 - model.correlation) ** 0.5 * np.array(own).T
+        return mean_reverting(shocks, half_life_days)
+
+    def flow(day_of_year: np.ndarray, z: Floats) -> Floats:
+        drawn: Floats = mean[day_of_year] * np.exp(
+            spread[day_of_year] * z - spread[day_of_year] ** 2 / 2
+        )
+        return drawn
+
+    z = (1 - model.slow_share) ** 0.5 * weather("fast", model.fast_half_life_days)
+    z += model.slow_share**0.5 * weather("slow", model.slow_half_life_days)
+    quantiles = np.array([NormalDist().inv_cdf(p) for p in (np.arange(200) + 0.5) / 200])
+    climate = flow(np.arange(3, _DAYS, 6), quantiles[:, None, None]).reshape(-1, len(seasons))
+    return Rivers(
+        tuple(seasons), flow(calendar.day_of_year, z), mean[calendar.day_of_year], climate
+    )
+
+
+def _through_the_year(monthly: list[float]) -> Floats:
+    middles = (np.arange(12) + 0.5) * _DAYS / 12
+    return np.asarray(np.interp(np.arange(_DAYS) + 0.5, middles, monthly, period=_DAYS))
+
+
+def whole_years(flows: pd.DataFrame) -> Floats:
+    """The years with a flow for every day and area, as an array by year, day of year and area.
+
+    Years run from 1 January. The last day of a common year stands in for the 366th.
+    """
+    years = []
+    for year, days in flows.dropna().groupby(lambda date: date.year):
+        if len(days) == pd.Timestamp(f"{year}-12-31").day_of_year:
+            years.append(np.pad(days.to_numpy(), ((0, _DAYS - len(days)), (0, 0)), mode="edge"))
+    return np.array(years, dtype=np.float64).reshape(-1, _DAYS, flows.shape[1])
+
+
+def resampled_rivers(flows: pd.DataFrame, calendar: Calendar, streams: Streams) -> Rivers:
+    """Deal out whole measured years, the same year in all areas, like a deck of cards.
+
+    No year comes back before all have been used, so the long-run mean is reached soon.
+    """
+    record = whole_years(flows)
+    record /= record.mean(axis=(0, 1))
+    shuffle = streams("weather years")
+    decks = -(-len(calendar.years) // len(record))
+    dealt = np.concatenate([shuffle.permutation(len(record)) for _ in range(decks)])
+    year = np.repeat(dealt[: len(calendar.years)], calendar.year_lengths)
+    return Rivers(
+        areas=tuple(flows.columns),
+        flow=record[year, calendar.day_of_year],
+        normal_flow=record.mean(axis=0)[calendar.day_of_year],
+        climate=record.reshape(-1, flows.shape[1]),
+    )

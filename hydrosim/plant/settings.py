@@ -1,0 +1,93 @@
+"""The scenario's keys for plants and rivers."""
+
+from typing import Annotated, Self
+
+from pydantic import Field, model_validator
+
+from hydrosim.settings import NonNegative, Positive, Settings, Share
+
+
+class PlantSettings(Settings):
+    """What all plants have in common."""
+
+    life_years: Annotated[float, Field(ge=1, le=200)] = 40
+    """Years in operation (Nygård, Table 3.2)."""
+    build_years: Annotated[float, Field(ge=0, le=20)] = 1.5
+    """Mean time from the decision to the first production (Nygård, Section 4.2)."""
+    build_spread: Share = 0.2
+    """A plant's building time is within this share of the mean, and known to its owner.
+    Assumption."""
+    maintenance_cost: NonNegative = 9
+    """Per MWh of expected production, in `price_year` prices (Nygård, Section 4.2)."""
+    environmental_flow: Annotated[Share, Field(lt=1)] = 0.08
+    """Share of the river's mean flow that must stay in its bed. Assumption."""
+    minimum_load: Annotated[Share, Field(lt=1)] = 0.08
+    """The turbine stops below this share of its largest flow. Assumption."""
+    part_load_loss: Annotated[Share, Field(lt=1)] = 0.15
+    """Efficiency against full load is 1 - part_load_loss × (1 - load)². Assumption."""
+
+
+class RiverSeason(Settings):
+    """One price area's flow through the year."""
+
+    monthly_flow: Annotated[list[Positive], Field(min_length=12, max_length=12)]
+    """Mean flow from January to December, in any unit."""
+    monthly_spread: Annotated[
+        list[Annotated[float, Field(ge=0, le=2)]], Field(min_length=12, max_length=12)
+    ]
+    """Standard deviation of the logarithm of a day's flow, from January to December."""
+
+
+# Fitted by scripts/fit_rivers.py to two NVE stations in each area, 1985 to 2014.
+_NORWAY = {
+    "NO1": (
+        [0.32, 0.30, 0.48, 1.61, 2.40, 1.47, 0.96, 0.92, 0.95, 1.10, 1.00, 0.48],
+        [0.79, 0.98, 0.99, 0.66, 0.63, 0.67, 0.87, 0.83, 0.84, 0.90, 0.97, 0.84],
+    ),
+    "NO2": (
+        [0.28, 0.23, 0.18, 0.79, 3.11, 2.42, 0.98, 0.72, 0.87, 1.13, 0.78, 0.46],
+        [1.11, 1.37, 1.18, 1.17, 0.63, 0.60, 0.79, 1.00, 0.95, 0.96, 1.11, 1.16],
+    ),
+    "NO3": (
+        [0.43, 0.45, 0.45, 0.93, 2.18, 2.23, 1.28, 0.98, 1.09, 0.81, 0.65, 0.53],
+        [1.07, 1.13, 1.16, 0.99, 0.62, 0.53, 0.60, 0.87, 1.00, 0.90, 0.93, 0.98],
+    ),
+    "NO4": (
+        [0.46, 0.44, 0.39, 0.60, 1.64, 2.15, 1.69, 1.03, 1.20, 1.13, 0.69, 0.57],
+        [1.12, 0.99, 0.92, 0.94, 0.72, 0.55, 0.47, 0.65, 0.74, 0.77, 0.81, 0.91],
+    ),
+    "NO5": (
+        [0.65, 0.58, 0.58, 0.72, 1.50, 2.04, 1.25, 0.81, 1.03, 1.11, 0.92, 0.80],
+        [1.00, 1.13, 1.07, 0.82, 0.62, 0.52, 0.60, 0.85, 0.91, 0.93, 0.96, 0.94],
+    ),
+}
+
+
+class RiverModel(Settings):
+    """Daily flow in each price area: a season times a lognormal weather factor."""
+
+    areas: dict[str, RiverSeason] = Field(default_factory=dict)
+    """Seasons by price area, added to or replacing the built-in NO1 to NO5 (fitted to NVE's
+    stations)."""
+    correlation: Share = 0.38
+    """Between the weather of any two areas. Fitted to NVE's stations."""
+    slow_share: Share = 0.21
+    """Share of the weather's variance in slow spells, which make wet and dry years. Fitted."""
+    fast_half_life_days: Annotated[float, Field(gt=0, le=3650)] = 5
+    """How fast a flood or a dry spell fades. Fitted."""
+    slow_half_life_days: Annotated[float, Field(gt=0, le=3650)] = 55
+    """How fast a slow spell fades. Fitted."""
+
+    @model_validator(mode="after")
+    def _fast_is_faster(self) -> Self:
+        if self.fast_half_life_days > self.slow_half_life_days:
+            raise ValueError("fast_half_life_days must not be above slow_half_life_days")
+        return self
+
+    def seasons(self) -> dict[str, RiverSeason]:
+        """Every area that has a river."""
+        built_in = {
+            area: RiverSeason(monthly_flow=flow, monthly_spread=spread)
+            for area, (flow, spread) in _NORWAY.items()
+        }
+        return built_in | self.areas
