@@ -1,0 +1,201 @@
+"""A review of many licenses at once: each becomes three present values, and meets its rule.
+
+The scheme that is worth most to a license leads: its value is y, and its deadline and risks shape
+the option. Any others are added to x and K at their expected value.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from hydrosim.agents.beliefs import WAITS, Support, believed_support, credibility
+from hydrosim.agents.rules import RULES, Prospect
+from hydrosim.agents.settings import InvestorSettings
+from hydrosim.days import NEVER, YEAR, Ints, Mask, month_start
+from hydrosim.policy.program import Program, Projects, Published
+from hydrosim.valuation.discounting import annuity_factor
+from hydrosim.valuation.exact import PolicyRisk
+from hydrosim.valuation.numbers import Floats
+from hydrosim.valuation.project import Beliefs, PresentValues
+from hydrosim.valuation.taxes import Plant, net_cost
+
+# The share of power revenue that a tariff leaves is rounded down to twentieths, so that licenses
+# share a solution of the rule. The remainder moves into y, and the NPV stays exact.
+_KEPT_STEPS = 20
+
+
+@dataclass(frozen=True)
+class Appraisal:
+    """A review's results by license. Money is after tax, per MWh of yearly production."""
+
+    invest: Mask
+    option_value: Floats
+    power_value: Floats
+    support_value: Floats
+    net_cost: Floats
+    """These three are as expected for an order today."""
+    subsidy_price: Floats
+    subsidy_trigger: Floats
+    breakeven_subsidy: Floats
+    """These three are per MWh of the leading scheme; the last two are NaN where there is none."""
+    counted_on: dict[str, Floats]
+    """By scheme, what it is expected to add."""
+
+    @property
+    def npv(self) -> Floats:
+        """x + y - K."""
+        return self.power_value + self.support_value - self.net_cost
+
+
+@dataclass(frozen=True)
+class Appraiser:
+    """What stays the same from review to review. Arrays are by licensed site."""
+
+    settings: InvestorSettings
+    investor_type: Ints
+    rules: list[str]
+    rule: Ints
+    """A place in `rules`."""
+    last_review_day: Ints
+    """The last review before the license expires, as its holder expects."""
+    life_years: float
+    certificate_volatility: float
+    correlation: float
+
+    def appraise(self, projects: Projects, now: Published, programs: list[Program]) -> Appraisal:
+        """Value the projects, and ask each holder's rule."""
+        rate, build_years = projects.discount_rate, projects.build_days / YEAR
+        kept_share = now.taxes.kept_share(projects.capacity_mw)
+        life = annuity_factor(rate, now.power_drift, build_years, build_years + self.life_years)
+        plant = Plant(
+            projects.investment_cost,
+            now.maintenance_cost,
+            now.inflation,
+            self.life_years,
+            build_years,
+            projects.capacity_mw,
+        )
+        power = np.asarray(kept_share * now.power_price * life)
+        cost = np.asarray(net_cost(plant, rate, now.taxes))
+        types = self.investor_type[projects.sites]
+        supports = [
+            believed_support(program, projects, now, self._beliefs_in(program)[types], kept_share)
+            for program in programs
+            if program.standing.status != "none"
+        ]
+        return self._decide(projects, now, supports, _Stack.of(supports, power, cost))
+
+    def _beliefs_in(self, program: Program) -> Floats:
+        return np.array([credibility(program.standing, b) for b in self.settings.behaviors()])
+
+    def _decide(
+        self, projects: Projects, now: Published, supports: list[Support], stack: "_Stack"
+    ) -> Appraisal:
+        sites = projects.sites
+        steps = (
+            np.floor((1 - stack.replaced / stack.power) * _KEPT_STEPS + 1e-9).clip(0).astype(int)
+        )
+        remainder = stack.power * (1 - steps / _KEPT_STEPS) - stack.replaced
+        subsidy = np.maximum(stack.paid + remainder, 0.0)
+        license_years = np.maximum(self.last_review_day[sites] - now.today, 0) / YEAR
+        deadline_years = _years_to_deadline(stack.last_order_day(sites, supports), now.today)
+        shape = (2, len(self.rules), len(supports) + 1, WAITS, _KEPT_STEPS + 1)
+        group = np.ravel_multi_index(
+            (self.investor_type[sites], self.rule[sites], stack.lead, stack.wait, steps), shape
+        )
+        invest = np.zeros(len(sites), dtype=bool)
+        option_value, trigger = np.zeros((2, len(sites)))
+        for key in set(group.tolist()):
+            same = np.flatnonzero(group == key)
+            first = same[0]
+            support = supports[stack.lead[first] - 1] if stack.lead[first] else None
+            behavior = self.settings.behaviors()[self.investor_type[sites[first]]]
+            decision = RULES[self.rules[self.rule[sites[first]]]](
+                Prospect(
+                    PresentValues(stack.power[same], subsidy[same], stack.cost[same]),
+                    int(steps[first]) / _KEPT_STEPS,
+                    self._beliefs(float(projects.discount_rate[first]), now, support),
+                    support.risk(behavior, int(stack.wait[first])) if support else PolicyRisk(),
+                    license_years[same],
+                    deadline_years[same],
+                )
+            )
+            invest[same], option_value[same] = decision.invest, decision.option_value
+            trigger[same] = decision.subsidy_trigger
+        with np.errstate(divide="ignore", invalid="ignore"):
+            needed = np.where(trigger > 0, np.maximum(trigger / stack.share - remainder, 0.0), 0.0)
+            per_mwh = np.where(stack.unit > 0, 1 / stack.unit, np.nan)
+        return Appraisal(
+            invest=invest,
+            option_value=option_value,
+            power_value=stack.power - stack.share * stack.replaced,
+            support_value=stack.share * stack.paid,
+            net_cost=stack.cost,
+            subsidy_price=np.where(stack.unit > 0, stack.paid * per_mwh, 0.0),
+            subsidy_trigger=needed * per_mwh,
+            breakeven_subsidy=(stack.cost - stack.power + stack.replaced) * per_mwh,
+            counted_on={s.program.name: s.share * (s.paid - s.replaced) for s in supports},
+        )
+
+    def _beliefs(self, rate: float, now: Published, support: Support | None) -> Beliefs:
+        """Measured in a cost that grows, every rate is lower by that growth."""
+        growth = self.settings.expected_cost_growth
+        uncertain = support is not None and support.uncertain
+        return Beliefs(
+            discount_rate=rate - growth,
+            power_drift=now.power_drift - growth,
+            power_volatility=now.power_volatility,
+            subsidy_drift=(support.drift if support else 0.0) - growth,
+            subsidy_volatility=self.certificate_volatility if uncertain else 0.0,
+            correlation=self.correlation if uncertain else 0.0,
+        )
+
+
+@dataclass(frozen=True)
+class _Stack:
+    """Projects with all schemes but the leading one folded in, and what that one offers."""
+
+    power: Floats
+    cost: Floats
+    lead: Ints
+    """A place in the list of supports, plus 1; 0 where no scheme is open."""
+    paid: Floats
+    replaced: Floats
+    share: Floats
+    unit: Floats
+    wait: Ints
+
+    @classmethod
+    def of(cls, supports: list[Support], power: Floats, cost: Floats) -> "_Stack":
+        lead, wait = np.zeros((2, len(power)), dtype=np.int64)
+        best, paid, replaced, share, unit = np.zeros((5, len(power)))
+        for number, support in enumerate(supports, start=1):
+            gain = support.paid - support.replaced
+            leads = support.open & (gain > best)
+            power = power - np.where(leads, share * replaced, support.share * support.replaced)
+            cost = cost - np.where(leads, share * paid, support.share * support.paid)
+            lead[leads] = number
+            offered = (
+                gain,
+                support.paid,
+                support.replaced,
+                support.share,
+                support.unit,
+                support.wait,
+            )
+            for kept, new in zip((best, paid, replaced, share, unit, wait), offered, strict=True):
+                np.copyto(kept, new, where=leads)
+        return cls(power, cost, lead, paid, replaced, share, unit, wait)
+
+    def last_order_day(self, sites: Ints, supports: list[Support]) -> Ints:
+        last = np.full(len(sites), -NEVER)
+        for number, support in enumerate(supports, start=1):
+            np.copyto(last, support.program.last_order_day[sites], where=self.lead == number)
+        return last
+
+
+def _years_to_deadline(last_order_day: Ints, today: int) -> Floats:
+    """Until the end of the day of the last review in time, which is today's if no later one is."""
+    days = np.maximum(month_start(last_order_day) - today, 0) + 1
+    years = np.where(last_order_day > NEVER / 2, np.inf, days / YEAR)
+    return np.where(last_order_day < today, 0.0, years)

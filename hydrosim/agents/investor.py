@@ -1,0 +1,66 @@
+"""The investor: a Mesa agent that holds licenses, keeps a review calendar and rations capital."""
+
+from collections import defaultdict
+from dataclasses import dataclass
+
+import mesa
+import numpy as np
+
+from hydrosim.agents.licenses import Licenses
+from hydrosim.agents.population import split
+from hydrosim.agents.settings import Behavior, InvestorSettings
+from hydrosim.settings import in_year
+from hydrosim.streams import Streams
+
+
+@dataclass(frozen=True)
+class Wish:
+    """A project that the investor's rule says to build."""
+
+    site: int
+    capex: float
+    npv: float
+
+
+class Investor(mesa.Agent):  # type: ignore[misc]
+    """Its type sets when it looks, what it asks and what it can spend; its rule, when it builds."""
+
+    def __init__(
+        self, model: mesa.Model, name: str, behavior: Behavior, rule: str, review_month: int
+    ) -> None:
+        super().__init__(model)
+        self.name, self.behavior, self.rule = name, behavior, rule
+        self.licenses: list[int] = []
+        """The sites that it could still build on."""
+        self._review_month, self._review_months = review_month, behavior.review_months
+        self._committed: defaultdict[int, float] = defaultdict(float)
+
+    def reviews_in(self, month: int) -> bool:
+        """Whether one of its regular reviews falls in a month, counted from the run's first."""
+        return month % self._review_months == self._review_month
+
+    def finance(self, wishes: list[Wish], year: int) -> list[int]:
+        """The sites that it builds now: the most NPV for the money first, up to its limit."""
+        limit = self.behavior.capital_limit
+        room = np.inf if limit is None else in_year(limit, year)
+        chosen = []
+        for wish in sorted(wishes, key=lambda wish: -wish.npv / wish.capex):
+            if self._committed[year] + wish.capex <= room:
+                self._committed[year] += wish.capex
+                chosen.append(wish.site)
+        return chosen
+
+
+def create_investors(
+    model: mesa.Model, licenses: Licenses, settings: InvestorSettings, streams: Streams
+) -> list[Investor]:
+    """Add an investor for each owner to the model. Returns the owner of each site."""
+    investors = {}
+    for number, behavior in enumerate(settings.behaviors()):
+        names = list(dict.fromkeys(licenses.owner[licenses.investor_type == number]))
+        rules, shares = zip(*sorted(behavior.rule.items()), strict=True)
+        rule = split(streams(f"investor rule {number}"), len(names), shares)
+        month = streams(f"investor calendar {number}").random(len(names)) * behavior.review_months
+        for index, name in enumerate(names):
+            investors[name] = Investor(model, name, behavior, rules[rule[index]], int(month[index]))
+    return [investors[name] for name in licenses.owner]

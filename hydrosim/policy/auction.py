@@ -1,0 +1,81 @@
+"""An auction during a run: clearing a round, and the awards that winners hold."""
+
+import numpy as np
+
+from hydrosim.days import NEVER, Ints, Mask, whole_days
+from hydrosim.policy.kinds import Auction
+from hydrosim.policy.program import Program, Projects, Published
+from hydrosim.policy.timeline import Standing
+from hydrosim.valuation.numbers import Floats
+
+
+class AuctionProgram(Program):
+    """Only the holder of an award is eligible, and the budget is committed when it is won."""
+
+    def __init__(
+        self, name: str, history: list[Standing], capacity_mw: Floats, build_days: Ints
+    ) -> None:
+        self.award_expires = np.full(len(build_days), -NEVER)
+        """The day by which a winner must be online."""
+        self._reserved = np.zeros(len(build_days))
+        super().__init__(name, history, capacity_mw, build_days)
+
+    @property
+    def rules(self) -> Auction:
+        """The auction as it stands."""
+        assert isinstance(self.standing.terms, Auction)
+        return self.standing.terms
+
+    def may_bid(self, projects: Projects, today: int) -> Mask:
+        """Which projects hold no award, and could meet the terms of one that they won today."""
+        first, last = self.rules.order_window(projects.capacity_mw, projects.build_days)
+        last = np.minimum(last, self.build_deadline(today) - projects.build_days)
+        return (np.maximum(first, today) <= last) & (self.award_expires[projects.sites] < today)
+
+    def build_deadline(self, round_day: int) -> int:
+        """The day by which the winners of a round must be online."""
+        return round_day + int(whole_days(self.rules.build_within_years))
+
+    def award(self, sites: Ints, price: Floats | float, expires: int) -> None:
+        """Give sites an award; one that expires at `-NEVER` takes it away."""
+        self.award_price[sites], self.award_expires[sites] = price, expires
+        self.first_order_day, self.last_order_day = self._order_window()
+
+    def clear(self, bidders: Projects, bids: Floats, now: Published) -> Projects:
+        """Award the lowest bids, for as long as the next fits the volume and the budgets."""
+        rules, expires = self.rules, self.build_deadline(now.today)
+        order = np.argsort(bids, kind="stable")[: np.count_nonzero(bids <= rules.max_price)]
+        bidders, bids = bidders.where(order), bids[order]
+        volume = np.inf if rules.volume_gwh is None else rules.volume_gwh * 1000
+        count = int(np.searchsorted(bidders.production_mwh.cumsum(), volume, side="right"))
+        money = min(super()._room(), np.inf if rules.round_budget is None else rules.round_budget)
+        for taken in range(count, 0, -1):
+            winners = bidders.where(np.arange(taken))
+            price = bids[taken - 1] if rules.pricing == "uniform" else bids[:taken]
+            self.award(winners.sites, price, expires)
+            cost = self._expected_payments(winners, now, winners.decided_day, now.today)
+            if cost.sum() <= money:
+                self._reserved[winners.sites] = cost
+                self.committed += float(cost.sum())
+                return winners
+            self.award(winners.sites, 0.0, -NEVER)
+        return bidders.where(np.arange(0))
+
+    def lapse(self, winners: Ints) -> Mask:
+        """At a round's deadline, free the budget of winners who did not build. Returns which."""
+        failed = self.version[winners] < 0
+        self.committed -= float(self._reserved[winners[failed]].sum())
+        return failed
+
+    def _order_window(self) -> tuple[Ints, Ints]:
+        first, last = super()._order_window()
+        return first, np.minimum(last, self.award_expires - self._build_days)
+
+    def _at_stake(self) -> float:
+        return self.rules.penalty
+
+    def _room(self) -> float:
+        return np.inf
+
+    def _reserve(self, projects: Projects, now: Published, joins: Mask) -> None:
+        """Nothing to do: the award has its share of the budget."""

@@ -1,0 +1,212 @@
+"""A scheme during a run: what it offers today, whom it has admitted, and on which terms."""
+
+from dataclasses import dataclass, fields
+from typing import Self
+
+import numpy as np
+
+from hydrosim.days import NEVER, YEAR, Ints, Mask, day_of
+from hydrosim.policy.kinds import Certificates
+from hydrosim.policy.scheme import Scheme
+from hydrosim.policy.tax import Books
+from hydrosim.policy.terms import Outlook, Terms
+from hydrosim.policy.timeline import Standing
+from hydrosim.valuation.numbers import Floats, Numbers
+from hydrosim.valuation.taxes import Taxes
+
+
+@dataclass(frozen=True)
+class Published:
+    """All that anybody knows of the economy on one day."""
+
+    today: int
+    inflation: float
+    maintenance_cost: float
+    taxes: Taxes
+    power_price: float
+    power_drift: float
+    power_volatility: float
+    certificate_price: float
+    certificate_drift: float
+
+
+@dataclass(frozen=True)
+class Projects:
+    """Some of the licensed sites, with the day on which each is, or would be, ordered."""
+
+    sites: Ints
+    capacity_mw: Floats
+    production_mwh: Floats
+    investment_cost: Floats
+    discount_rate: Floats
+    decided_day: Ints
+    build_days: Ints
+    life_days: Ints
+
+    def where(self, chosen: Mask | Ints) -> Self:
+        """Some of these."""
+        return type(self)(*(getattr(self, field.name)[chosen] for field in fields(self)))
+
+
+@dataclass(frozen=True)
+class Offer:
+    """What a scheme, as it stands, holds out to some projects."""
+
+    open: Mask
+    """Whether the project can still qualify, and would gain by it."""
+    wait_days: Ints
+    """Until an order would qualify."""
+    terms: Terms
+    outlook: Outlook
+    at_stake: Numbers = 0.0
+    """A penalty that building avoids, per MWh of yearly production."""
+
+
+class Program:
+    """Arrays are by licensed site. A plant keeps the terms under which it was admitted."""
+
+    def __init__(
+        self, name: str, history: list[Standing], capacity_mw: Floats, build_days: Ints
+    ) -> None:
+        self.name, self.history = name, history
+        self._capacity_mw, self._build_days = capacity_mw, build_days
+        self.paid_from, self.paid_until = np.full((2, len(build_days)), NEVER)
+        self.award_price = np.zeros(len(build_days))
+        self.versions: list[Scheme] = []
+        self.version = np.full(len(build_days), -1)
+        """Which of `versions` a plant was admitted under; -1 if it was not."""
+        self.committed = self.paid = 0.0
+        self.stopped_on = NEVER
+        """The day of a retroactive withdrawal."""
+        self.cut_short = np.zeros(len(build_days), dtype=bool)
+        """Whether that withdrawal stopped a plant's payments early."""
+        self.announce(history[0])
+
+    def announce(self, standing: Standing) -> None:
+        """Make a new standing public."""
+        self.standing = standing
+        self.versions.append(standing.terms)
+        self.first_order_day, self.last_order_day = self._order_window()
+        if standing.announcement and standing.announcement.retroactive:
+            self.stopped_on = standing.day
+            self.cut_short = (self.version >= 0) & (self.paid_until > standing.day)
+            self.paid_until = np.minimum(self.paid_until, np.maximum(self.paid_from, standing.day))
+
+    def _order_window(self) -> tuple[Ints, Ints]:
+        return self.standing.terms.order_window(self._capacity_mw, self._build_days)
+
+    def offer(self, projects: Projects, now: Published) -> Offer:
+        """The scheme's value to projects, each ordered on the first day that it would qualify."""
+        terms = self.standing.terms
+        order_day = np.maximum(self.first_order_day[projects.sites], now.today)
+        risk = terms.risk.withdrawal_rate if terms.risk.retroactive else 0.0
+        outlook = self._outlook(projects, now, order_day, order_day, projects.discount_rate + risk)
+        value, at_stake = terms.terms(outlook), self._at_stake()
+        is_open = order_day <= self.last_order_day[projects.sites]
+        is_open &= value.net(now.certificate_price) + at_stake > 0
+        if (room := self._room()) < np.inf:
+            is_open &= self._expected_payments(projects, now, order_day, order_day) <= room
+        return Offer(is_open, order_day - now.today, value, outlook, at_stake)
+
+    def crowded_out(self, projects: Projects, now: Published) -> Mask:
+        """Which of today's orders, taken in turn, the budget has no room left for."""
+        if self.standing.status != "law" or (room := self._room()) == np.inf:
+            return np.zeros(len(projects.sites), dtype=bool)
+        offer = self.offer(projects, now)
+        counts = offer.open & (offer.wait_days == 0)
+        cost = self._expected_payments(projects, now, projects.decided_day, now.today)
+        return np.asarray(counts & (np.cumsum(cost * counts) > room))
+
+    def admit(self, projects: Projects, now: Published) -> None:
+        """Take in the ordered plants that qualify and would not lose by it, while there is room."""
+        if self.standing.status != "law":
+            return
+        sites, decided = projects.sites, projects.decided_day
+        qualifies = (self.first_order_day[sites] <= decided) & (
+            decided <= self.last_order_day[sites]
+        )
+        projects = projects.where(qualifies & (self.version[sites] < 0))
+        if not len(projects.sites):
+            return
+        decided, terms = projects.decided_day, self.standing.terms
+        outlook = self._outlook(projects, now, decided, now.today, projects.discount_rate)
+        joins = terms.terms(outlook).net(now.certificate_price) + self._at_stake() >= 0
+        joins = joins & (outlook.end > outlook.start)
+        self._reserve(projects, now, joins)
+        first, stop = self._paid_days(projects, decided)
+        sites = projects.sites[joins]
+        self.paid_from[sites] = np.maximum(first[joins], now.today)
+        self.paid_until[sites] = stop[joins]
+        self.version[sites] = len(self.versions) - 1
+
+    def within_budget(self, payments: Floats) -> Floats:
+        """A year's payments, cut in proportion if they would break the budget."""
+        terms, due = self.standing.terms, np.maximum(payments, 0.0)
+        # Certificates are bought in the market, where no budget can stop a payment.
+        if terms.budget is not None and not isinstance(terms, Certificates):
+            excess = self.paid + payments.sum() - terms.budget
+            if excess > 0 and due.any():
+                payments = payments - due * min(excess / due.sum(), 1.0)
+        self.paid += float(payments.sum())
+        return payments
+
+    def _at_stake(self) -> float:
+        return 0.0
+
+    def _room(self) -> float:
+        budget = self.standing.terms.budget
+        return np.inf if budget is None else budget - max(self.committed, self.paid)
+
+    def _reserve(self, projects: Projects, now: Published, joins: Mask) -> None:
+        """Commit the budget to each joining plant in turn, and turn away those that do not fit."""
+        if all(standing.terms.budget is None for standing in self.history):
+            return
+        cost = self._expected_payments(projects, now, projects.decided_day, now.today)
+        for index in np.flatnonzero(joins):
+            joins[index] = cost[index] <= self._room()
+            self.committed += cost[index] * joins[index]
+
+    def _expected_payments(
+        self, projects: Projects, now: Published, order_day: Ints, seen_from: Ints | int
+    ) -> Floats:
+        undiscounted = self.standing.terms.terms(
+            self._outlook(projects, now, order_day, seen_from, 0.0)
+        )
+        return np.maximum(undiscounted.net(now.certificate_price), 0.0) * projects.production_mwh
+
+    def _paid_days(self, projects: Projects, order_day: Ints) -> tuple[Ints, Ints]:
+        online = order_day + projects.build_days
+        return self.standing.terms.paid_days(online, online + projects.life_days)
+
+    def _outlook(
+        self,
+        projects: Projects,
+        now: Published,
+        order_day: Ints,
+        seen_from: Ints | int,
+        discount_rate: Numbers,
+    ) -> Outlook:
+        first, stop = self._paid_days(projects, order_day)
+        start = np.maximum(first - seen_from, 0) / YEAR
+        build_years = (order_day + projects.build_days - seen_from) / YEAR
+        scheme_age = (now.today - day_of(self.standing.terms.starts, now.today)) / YEAR
+        maintenance = now.maintenance_cost * np.exp(now.inflation * build_years)
+        return Outlook(
+            start=start,
+            end=np.maximum((stop - seen_from) / YEAR, start),
+            discount_rate=discount_rate,
+            inflation=now.inflation,
+            price_index=float(np.exp(now.inflation * scheme_age)),
+            power_price=now.power_price,
+            power_drift=now.power_drift,
+            power_volatility=now.power_volatility,
+            certificate_drift=now.certificate_drift,
+            capacity_mw=projects.capacity_mw,
+            production_mwh=projects.production_mwh,
+            investment_cost=projects.investment_cost,
+            build_years=build_years,
+            award_price=self.award_price[projects.sites],
+            books=Books(
+                now.taxes, projects.investment_cost, np.ones(len(start)), maintenance, now.inflation
+            ),
+        )

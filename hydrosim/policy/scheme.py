@@ -1,0 +1,233 @@
+"""What all support schemes share: who is eligible, for how long, and how it became law."""
+
+import datetime
+from itertools import pairwise
+from typing import Annotated, Any, ClassVar, Literal, Self
+
+import numpy as np
+from pydantic import Field, ValidationError, model_validator
+
+from hydrosim.days import NEVER, Ints, Mask, day_of, whole_days
+from hydrosim.errors import suggestion
+from hydrosim.policy.terms import Outlook, SchemeYear, Terms
+from hydrosim.settings import Date, NonNegative, Positive, Settings
+from hydrosim.valuation.numbers import Floats
+
+Step = Literal["proposal", "promise", "delay", "reversal", "enactment", "amendment", "withdrawal"]
+
+_MAY_FOLLOW: dict[Step | None, tuple[Step, ...]] = {
+    None: ("proposal", "promise", "enactment"),
+    "proposal": ("proposal", "promise", "delay", "reversal", "enactment"),
+    "promise": ("proposal", "promise", "delay", "reversal", "enactment"),
+    "delay": ("proposal", "promise", "delay", "reversal", "enactment"),
+    "reversal": ("proposal", "promise", "enactment"),
+    "enactment": ("amendment", "withdrawal"),
+    "amendment": ("amendment", "withdrawal"),
+    "withdrawal": (),
+}
+_NOT_TERMS = {"kind", "enabled", "timeline", "risk"}
+
+
+class Announcement(Settings):
+    """One step on a scheme's way into law, or out of it."""
+
+    date: Date
+    """When it became public."""
+    kind: Step
+    """`proposal`, `promise`, `delay` and `reversal` come before the `enactment`; `amendment` and
+    `withdrawal` after it."""
+    detail: str = ""
+    """Words for the `events` table."""
+    terms: dict[str, Any] = Field(default_factory=dict)
+    """Keys of the scheme. A proposal or promise names those that differ from the scheme's own; a
+    delay or amendment names those that it changes."""
+    retroactive: bool = False
+    """A withdrawal also stops the payments to plants that are already in the scheme."""
+
+    @model_validator(mode="after")
+    def _keys_fit_the_kind(self) -> Self:
+        if self.retroactive and self.kind != "withdrawal":
+            raise ValueError("only a withdrawal can be retroactive")
+        if self.terms and self.kind in ("reversal", "enactment", "withdrawal"):
+            raise ValueError(f"a step of kind {self.kind} has no terms. Set them on the scheme")
+        return self
+
+
+class Risk(Settings):
+    """Chance events, whose yearly rates investors know."""
+
+    introduction_rate: Positive | None = None
+    """The scheme is enacted at a random time, on average after 1/rate years."""
+    withdrawal_rate: NonNegative = 0
+    """Once enacted, it is withdrawn at a random time, on average after 1/rate years."""
+    retroactive: bool = False
+    """That withdrawal also stops the payments to plants that are already in the scheme."""
+
+    @model_validator(mode="after")
+    def _something_to_withdraw(self) -> Self:
+        if self.retroactive and not self.withdrawal_rate:
+            raise ValueError("retroactive needs a withdrawal_rate above 0")
+        return self
+
+
+class SmallPlants(Settings):
+    """A transitional rule that lets small plants in from an earlier date."""
+
+    max_capacity_mw: Positive
+    """Plants up to this size."""
+    decided_from: Date
+    """Replaces the scheme's `decided_from` for them."""
+
+
+class Scheme(Settings):
+    """A support scheme, as enacted. A kind of scheme adds its own keys, `terms` and `pay`."""
+
+    taxable: ClassVar[bool] = True
+    """Whether its payments are taxed like any other revenue."""
+    payer: ClassVar[str] = "consumers"
+
+    kind: str
+    """Which kind of scheme this is."""
+    enabled: bool = True
+    """`false` leaves the scheme out, so that a variant can switch it on."""
+    starts: Date | None = None
+    """The first day that it pays for. Default: the day of its enactment."""
+    ends: Date | None = None
+    """The last day that it pays any plant for."""
+    duration_years: Annotated[float, Field(ge=0.01, le=200)] = 15
+    """For how long it pays a plant (Norway's certificate act)."""
+    deduct_years_run: bool = True
+    """A plant that ran before `starts` loses those years of its duration."""
+    min_capacity_mw: NonNegative = 0
+    """The smallest eligible plant."""
+    max_capacity_mw: Positive | None = None
+    """The largest eligible plant."""
+    decided_from: Date | None = None
+    """The first day on which an eligible plant may be ordered."""
+    decided_by: Date | None = None
+    """The last such day."""
+    online_from: Date | None = None
+    """The first day on which an eligible plant may come online. Default: `starts`, unless
+    `decided_from` is given."""
+    online_by: Date | None = None
+    """The last such day."""
+    small_plants: SmallPlants | None = None
+    """An earlier `decided_from` for small plants."""
+    paid_by: str | None = None
+    """Who pays, for the `support_years` table. Default: `state` for grants and tax relief, else
+    `consumers`."""
+    budget: NonNegative | None = None
+    """The most that it pays our plants over all years. A plant is admitted while its expected
+    payments fit in what is left."""
+    timeline: list[Announcement] = Field(default_factory=list)
+    """Its history. With none it is law from the start; with one it is law once enacted."""
+    risk: Risk = Field(default_factory=Risk)
+    """Random introduction and withdrawal."""
+
+    def terms(self, outlook: Outlook) -> Terms:
+        """What the scheme is worth to projects that are ordered today."""
+        raise NotImplementedError
+
+    def pay(self, year: SchemeYear) -> Floats:
+        """What it pays each plant for a year, on top of the plant's sales at the spot price."""
+        raise NotImplementedError
+
+    def sets_the_price(self) -> bool:
+        """Whether it replaces the power price, which only one scheme can do for a plant."""
+        return False
+
+    def amended(self, changes: dict[str, Any]) -> Self:
+        """The same scheme with some terms changed, and without its history."""
+        known = [name for name in type(self).model_fields if name not in _NOT_TERMS]
+        for name in changes.keys() - known:
+            raise ValueError(f"{name} is not one of the terms. {suggestion(name, known)}")
+        kept = self.model_dump(exclude={"timeline"}, exclude_unset=True)
+        return self.model_validate(kept | changes)
+
+    def terms_after_each_step(self) -> list[Self]:
+        """The scheme as it was described at each step of its timeline."""
+        versions, changes = [], dict[str, Any]()
+        for number, step in enumerate(self.timeline, start=1):
+            changes = (
+                changes if step.kind in ("delay", "amendment", "withdrawal") else {}
+            ) | step.terms
+            try:
+                versions.append(self.amended(changes))
+            except ValidationError as failure:
+                error = failure.errors()[0]
+                key = "".join(f".{part}" for part in error["loc"])
+                problem = error["msg"].removeprefix("Value error, ")
+                raise ValueError(f"timeline[{number}].terms{key}: {problem}") from None
+            except ValueError as error:
+                raise ValueError(f"timeline[{number}].terms: {error}") from None
+        return versions
+
+    def fits(self, capacity_mw: Floats) -> Mask:
+        """Whether plants are of an eligible size."""
+        largest = self.max_capacity_mw or np.inf
+        return (capacity_mw >= self.min_capacity_mw) & (capacity_mw <= largest)
+
+    def first_online_date(self) -> datetime.date | None:
+        """`online_from`, or its default."""
+        return self.online_from or (None if self.decided_from else self.starts)
+
+    def order_window(self, capacity_mw: Floats, build_days: Ints) -> tuple[Ints, Ints]:
+        """The first and last day on which each project can be ordered and be eligible."""
+        decided_from = np.full(len(build_days), day_of(self.decided_from, -NEVER))
+        if small := self.small_plants:
+            decided_from[capacity_mw <= small.max_capacity_mw] = day_of(small.decided_from)
+        online_by = min(day_of(self.online_by), day_of(self.ends))
+        first = np.maximum(decided_from, day_of(self.first_online_date(), -NEVER) - build_days)
+        last = np.minimum(day_of(self.decided_by), online_by - build_days)
+        return first, np.where(self.fits(capacity_mw) & (first <= last), last, -NEVER)
+
+    def paid_days(self, online_day: Ints, retired_day: Ints) -> tuple[Ints, Ints]:
+        """The first day that each eligible plant is paid for, and the day after its last."""
+        first = np.maximum(online_day, day_of(self.starts, -NEVER))
+        stop = (online_day if self.deduct_years_run else first) + whole_days(self.duration_years)
+        stop = np.minimum(np.minimum(stop, retired_day), day_of(self.ends) + 1)
+        return first, np.maximum(stop, first)
+
+    @model_validator(mode="after")
+    def _windows_are_open(self) -> Self:
+        for first, last in (
+            ("starts", "ends"),
+            ("decided_from", "decided_by"),
+            ("online_from", "online_by"),
+            ("decided_from", "online_by"),
+            ("min_capacity_mw", "max_capacity_mw"),
+        ):
+            low, high = getattr(self, first), getattr(self, last)
+            if low is not None and high is not None and high < low:
+                raise ValueError(f"{last} ({high}) comes before {first} ({low}). Correct one")
+        if self.small_plants and not self.decided_from:
+            raise ValueError("small_plants is an exception to decided_from, which is missing")
+        return self
+
+    @model_validator(mode="after")
+    def _history_is_in_order(self) -> Self:
+        steps = list(enumerate(self.timeline, start=1))
+        for (_, earlier), (number, later) in pairwise(steps):
+            if later.date < earlier.date:
+                raise ValueError(
+                    f"timeline[{number}] ({later.kind}, {later.date}) is dated before "
+                    f"timeline[{number - 1}] ({earlier.kind}, {earlier.date}). Sort them by date"
+                )
+        before: Step | None = None
+        for number, step in steps:
+            if step.kind not in _MAY_FOLLOW[before]:
+                place = f"follow the {before}" if before else "come first"
+                choices = ", ".join(_MAY_FOLLOW[before]) or "nothing"
+                raise ValueError(
+                    f"timeline[{number}] ({step.kind}, {step.date}) cannot {place}. "
+                    f"What can is: {choices}"
+                )
+            before = step.kind
+        if self.risk.introduction_rate and self.enacted_on():
+            raise ValueError("it has both an enactment and a risk.introduction_rate. Remove one")
+        self.terms_after_each_step()
+        return self
+
+    def enacted_on(self) -> datetime.date | None:
+        """The date of the timeline's enactment, if it has one."""
+        return next((step.date for step in self.timeline if step.kind == "enactment"), None)

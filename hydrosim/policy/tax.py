@@ -1,0 +1,96 @@
+"""The tax regime year by year, and what a plant is taxed on in a stretch of its life."""
+
+from dataclasses import dataclass
+from typing import Annotated, Self
+
+import numpy as np
+from pydantic import Field, model_validator
+
+from hydrosim.settings import NonNegative, Rate, Schedule, Settings, Share, always, in_year
+from hydrosim.valuation.discounting import annuity_factor
+from hydrosim.valuation.numbers import Floats, Numbers
+from hydrosim.valuation.taxes import TaxBase, Taxes
+
+
+class TaxSettings(Settings):
+    """Taxes and debt. The defaults are Norway's in 2012 (Nygård, Table 3.1 and Appendix B)."""
+
+    profit_rate: Schedule[Share] = always(0.28)
+    """On revenue less maintenance, depreciation and interest."""
+    property_rate: Schedule[Share] = always(0.007)
+    """On `property_base`."""
+    property_base: Schedule[NonNegative] = always(330)
+    """A plant's assessed value, per MWh of yearly production."""
+    rent_rate: Schedule[Share] = always(0.30)
+    """Resource rent tax, on plants at or above the threshold."""
+    rent_threshold_mva: Schedule[NonNegative] = always(5.5)
+    """1 MW counts as 1 MVA."""
+    norm_rate: Schedule[Rate] = always(0.02)
+    """The return on book value that is free of rent tax."""
+    natural_resource_per_mwh: Schedule[NonNegative] = always(1.625)
+    """Paid at or above the threshold, and credited against profit tax."""
+    depreciation_years: Annotated[float, Field(ge=1, le=200)] = 40
+    """Depreciation is linear."""
+    debt_share: Share = 0.75
+    """Of the investment."""
+    debt_rate: Annotated[Rate, Field(ge=0)] = 0.045
+    """Interest on the loan."""
+    loan_years: Annotated[float, Field(ge=1, le=200)] = 20
+    """The loan is repaid in equal parts, from the first day of production."""
+
+    @model_validator(mode="after")
+    def _something_is_left(self) -> Self:
+        for year in {*self.profit_rate, *self.rent_rate}:
+            if in_year(self.profit_rate, year) + in_year(self.rent_rate, year) >= 1:
+                raise ValueError("profit_rate and rent_rate together must stay below 1")
+        return self
+
+    def in_force(self, year: int) -> Taxes:
+        """The rules of one year. Investors expect them to last."""
+        rules = {name: in_year(v, year) if isinstance(v, dict) else v for name, v in self}
+        return Taxes(**rules)
+
+
+@dataclass(frozen=True)
+class Books:
+    """What the accounts of some plants rest on. Ages are years since the first production."""
+
+    taxes: Taxes
+    capex: Floats
+    production_mwh: Floats
+    first_maintenance: Floats
+    """Yearly maintenance at age 0."""
+    inflation: float
+
+    def tax_base(self, revenue: Numbers, from_age: Floats, to_age: Floats) -> TaxBase:
+        """The amounts that fall between two ages."""
+        years, loan = self.taxes.depreciation_years, self.capex * self.taxes.debt_share
+        return TaxBase(
+            revenue=revenue,
+            maintenance=self.first_maintenance
+            * annuity_factor(0, self.inflation, from_age, to_age),
+            depreciation=self.capex * (_left(from_age, years) - _left(to_age, years)),
+            book_value_years=self.capex * _held(from_age, to_age, years),
+            debt_years=loan * _held(from_age, to_age, self.taxes.loan_years),
+            mean_production_mwh=self.production_mwh * (to_age - from_age),
+        )
+
+    def debt_service(self, from_age: Floats, to_age: Floats) -> Floats:
+        """Interest and repayment between two ages."""
+        years, loan = self.taxes.loan_years, self.capex * self.taxes.debt_share
+        repaid = _left(from_age, years) - _left(to_age, years)
+        return loan * (repaid + self.taxes.debt_rate * _held(from_age, to_age, years))
+
+    def book_value(self, age: Floats) -> Floats:
+        """The investment that is not yet written off."""
+        return self.capex * _left(age, self.taxes.depreciation_years)
+
+
+def _left(age: Floats, term: float) -> Floats:
+    """A balance that falls in a line from 1 to 0 over `term`."""
+    return np.maximum(1 - age / term, 0.0)
+
+
+def _held(from_age: Floats, to_age: Floats, term: float) -> Floats:
+    """The integral of that balance between two ages."""
+    return term / 2 * (_left(from_age, term) ** 2 - _left(to_age, term) ** 2)

@@ -1,0 +1,101 @@
+"""What a scheme is told when it values a project or pays a plant, and what it answers."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from hydrosim.days import Ints, Mask
+from hydrosim.policy.tax import Books
+from hydrosim.valuation.discounting import annuity_factor
+from hydrosim.valuation.numbers import Floats, Numbers
+
+
+@dataclass(frozen=True)
+class Outlook:
+    """Some projects that could be ordered today, and what is known today. Arrays are by project."""
+
+    start: Floats
+    """Years from today until the scheme would first pay."""
+    end: Floats
+    """Years from today until it would stop."""
+    discount_rate: Numbers
+    inflation: float
+    price_index: float
+    """Today's prices against those on the day that the scheme starts."""
+    power_price: float
+    power_drift: float
+    power_volatility: float
+    certificate_drift: float
+    capacity_mw: Floats
+    production_mwh: Floats
+    investment_cost: Floats
+    """Per MWh of yearly production."""
+    build_years: Floats
+    award_price: Floats
+    """What the project won at auction, if it did."""
+    books: Books
+    """For one MWh of yearly production."""
+
+    def annuity(self, growth: float = 0.0) -> Numbers:
+        """The present value of 1 a MWh in today's money while the scheme pays, if it grows so."""
+        return annuity_factor(self.discount_rate, growth, self.start, self.end)
+
+    def market_revenue(self) -> Numbers:
+        """The present value of selling at the power price while the scheme pays."""
+        return self.power_price * self.annuity(self.power_drift)
+
+
+@dataclass(frozen=True)
+class Terms:
+    """What a scheme adds to a project: present values before tax, per MWh of yearly production."""
+
+    certain: Numbers = 0.0
+    """Payments that no market price moves."""
+    growth: float = 0.0
+    """How fast `certain` is expected to grow while the project waits."""
+    power_replaced: Numbers = 0.0
+    """Market revenue that the plant gives up in return."""
+    certificates: Numbers = 0.0
+    """The value of its certificates, if today's certificate price were 1."""
+
+    def gross(self, certificate_price: float) -> Numbers:
+        """All that the scheme pays."""
+        return self.certain + self.certificates * certificate_price
+
+    def net(self, certificate_price: float) -> Numbers:
+        """What the project gains."""
+        return self.gross(certificate_price) - self.power_replaced
+
+
+@dataclass(frozen=True)
+class SchemeYear:
+    """A year of the plants in a scheme. Prices are by day, and the other arrays by plant."""
+
+    earned: Callable[[Floats], Floats]
+    """Each plant's production on the days that the scheme pays it, times a price for each day."""
+    spot_price: Floats
+    certificate_price: Floats
+    price_index: Floats
+    """Each day's prices against those on the day that the scheme started."""
+    month: Ints
+    """Each day's month, from 0 to 11."""
+    capacity_mw: Floats
+    award_price: Floats
+    first_year: Mask
+    """Whether the scheme's first day for the plant fell in this year."""
+    from_age: Floats
+    to_age: Floats
+    """The plant's age in years at both ends of the time that it is paid for."""
+    books: Books
+
+    @cached_property
+    def production_mwh(self) -> Floats:
+        """Each plant's production on the days that the scheme pays it."""
+        return self.earned(np.ones(len(self.spot_price)))
+
+    def monthly_spot(self) -> Floats:
+        """For each day, the mean spot price of its month."""
+        means = np.bincount(self.month, self.spot_price) / np.bincount(self.month)
+        return np.asarray(means[self.month], dtype=np.float64)
