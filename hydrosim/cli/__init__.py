@@ -3,10 +3,12 @@
 Each command imports what it needs when it runs, so that `--help` and `list` start at once.
 """
 
+import io
 import sys
 
 import typer
 
+from hydrosim.cli import appraise, results, scenarios
 from hydrosim.errors import InputError
 
 app = typer.Typer(
@@ -15,10 +17,19 @@ app = typer.Typer(
     add_completion=False,
     pretty_exceptions_enable=False,
 )
+app.command("list")(scenarios.list_bundled)
+app.command()(scenarios.init)
+app.command()(scenarios.check)
+app.command()(scenarios.run)
+app.command()(results.sql)
+app.command()(appraise.value)
+app.command()(appraise.reproduce)
 
 
 def main() -> None:
     """Run the command line. Wrong input gets one message and exit status 2."""
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="replace")  # not every code page has the bars of a chart
     try:
         app()
     except InputError as error:

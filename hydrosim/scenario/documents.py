@@ -2,15 +2,15 @@
 
 import codecs
 import copy
-import difflib
 import os
+import re
 import tomllib
 from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import Any
 
 from hydrosim.bundled import Kind, bundled
-from hydrosim.errors import InputError
+from hydrosim.errors import InputError, suggestion
 
 Document = dict[str, Any]
 
@@ -22,8 +22,7 @@ def locate(name: str | os.PathLike[str], kind: Kind, folder: Path = Path()) -> P
         return path
     if str(name) in known:
         return known[str(name)]
-    close = difflib.get_close_matches(Path(name).stem, known, n=1)
-    fix = f"Did you mean {close[0]}?" if close else f"The bundled ones are {', '.join(known)}."
+    fix = suggestion(Path(name).stem, known)
     raise InputError(f"{name}: no such file, and no bundled {kind} has that name. {fix}")
 
 
@@ -89,16 +88,26 @@ def override(document: Document, overrides: Mapping[str, Any]) -> Document:
 
 
 def merge(base: Document, changes: Mapping[str, Any]) -> Document:
-    """Lay `changes` over `base`. Tables of settings merge; a table that is one value replaces."""
+    """Lay `changes` over `base`. Tables merge, but not those by year, date or share."""
     merged = dict(base)
     for key, value in changes.items():
         old = merged.get(key)
-        if isinstance(old, dict) and isinstance(value, dict) and not _is_one_value(key, value):
+        if isinstance(old, dict) and isinstance(value, dict) and not _replaces(key, old, value):
             value = merge(old, value)
         merged[key] = value
     return merged
 
 
-def _is_one_value(key: str, table: Mapping[Any, Any]) -> bool:
-    """Whether the table's entries only make sense together: years, dates, shares or nothing."""
-    return key in ("rule", "area_shares") or all(str(entry)[:4].isdecimal() for entry in table)
+def _replaces(key: str, old: Document, new: Mapping[Any, Any]) -> bool:
+    if key in ("schemes", "variants", "buyers", "competitors"):
+        return not new  # an empty table drops the named entries
+    by_time = any(re.fullmatch(r"\d{4}(-\d\d-\d\d)?", str(entry)) for entry in (*old, *new))
+    return by_time or key in ("rule", "area_shares")
+
+
+def lookup(document: Document, key: str) -> Any:
+    """The value of a dotted key, or None if it is not set."""
+    node: Any = document
+    for part in key.split("."):
+        node = node.get(part) if isinstance(node, dict) else None
+    return node

@@ -1,6 +1,5 @@
 """Checking a document against its model, with one message that names the key and the fix."""
 
-import difflib
 import typing
 from collections.abc import Callable, Iterator, Sequence
 from typing import Any, TypeVar
@@ -8,7 +7,9 @@ from typing import Any, TypeVar
 from pydantic import BaseModel, ValidationError
 from pydantic_core import ErrorDetails
 
-from hydrosim.errors import InputError
+from hydrosim.errors import InputError, suggestion
+from hydrosim.policy.kinds import KINDS
+from hydrosim.policy.scheme import Scheme
 from hydrosim.scenario.documents import Document
 
 _Model = TypeVar("_Model", bound=BaseModel)
@@ -34,24 +35,22 @@ def validate(model: type[_Model], document: Document, source: Callable[[str], st
         # A misspelled key also leaves the right one missing: report the cause.
         error = min(failure.errors(), key=lambda error: error["type"] != "extra_forbidden")
         key = _dotted(document, error)
-        raise InputError(f"{source(key)}: {_explain(model, key, error)}") from None
+        raise InputError(f"{source(key)}: {_explain(model, document, key, error)}") from None
 
 
-def unknown_key(key: str, known: Sequence[str], elsewhere: Sequence[str] = ()) -> str:
-    """Say that the last part of `key` is not among `known`, and what was probably meant."""
+def _unknown_key(model: type[BaseModel], document: Document, key: str, error: ErrorDetails) -> str:
     table, dot, name = key.rpartition(".")
-    close = [table + dot + match for match in difflib.get_close_matches(name, known, n=1)]
-    close += [other for other in elsewhere if other.rpartition(".")[2] == name]
-    fix = f"Did you mean {close[0]}?" if close else f"The keys here are {', '.join(known)}."
+    fix = suggestion(name, _keys_at(model, document, error["loc"][:-1]), prefix=table + dot)
+    misplaced = [other for other in _all_keys(model) if other.rpartition(".")[2] == name]
+    if misplaced and not fix.startswith("Did"):
+        fix = f"Did you mean {' or '.join(misplaced)}?"
     return f"unknown key {key}. {fix}"
 
 
-def _explain(model: type[BaseModel], key: str, error: ErrorDetails) -> str:
+def _explain(model: type[BaseModel], document: Document, key: str, error: ErrorDetails) -> str:
     kind, value = error["type"], error["input"]
     if kind == "extra_forbidden":
-        # A table whose model is chosen at run time passes its own keys along.
-        known = error.get("ctx", {}).get("known") or _keys_at(model, error["loc"][:-1])
-        return unknown_key(key, known, list(_all_keys(model)))
+        return _unknown_key(model, document, key, error)
     if kind == "missing":
         return f"{key} is missing. Add it."
     if kind in _EXPECTED:
@@ -84,10 +83,13 @@ def _models_in(annotation: Any) -> Iterator[type[BaseModel]]:
         yield from _models_in(argument)
 
 
-def _keys_at(model: type[BaseModel], location: Sequence[int | str]) -> list[str]:
+def _keys_at(model: type[BaseModel], table: Any, location: Sequence[int | str]) -> list[str]:
     for part in location:
+        table = table[part]
         if isinstance(part, str) and part in model.model_fields:
             model = next(_models_in(model.model_fields[part].annotation), model)
+        elif model is Scheme:
+            model = KINDS[table["kind"]]
     return list(model.model_fields)
 
 

@@ -1,0 +1,60 @@
+"""A query's answer as text: a table to read, or CSV or JSON for other programs."""
+
+import json
+import math
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from hydrosim.results.text import aligned
+
+
+def as_table(frame: pd.DataFrame) -> str:
+    """Aligned columns, with numbers rounded for reading."""
+    columns = [[str(name), *_readable(cells)] for name, cells in _with_dates(frame).items()]
+    left = [not pd.api.types.is_numeric_dtype(dtype) for dtype in frame.dtypes]
+    header, *rows = aligned(list(zip(*columns, strict=True)), left)
+    return "\n".join([header, "-" * max(map(len, [header, *rows])), *rows]) + "\n"
+
+
+def as_csv(frame: pd.DataFrame) -> str:
+    """Every digit, with an empty cell for a missing value."""
+    return frame.to_csv(index=False, lineterminator="\n")
+
+
+def as_json(frame: pd.DataFrame) -> str:
+    """A list of row objects, with every digit and null for a missing value."""
+    rows = [_json_value(row) for row in _with_dates(frame).to_dict("records")]
+    return json.dumps(rows, ensure_ascii=False, default=str) + "\n"
+
+
+def _with_dates(frame: pd.DataFrame) -> pd.DataFrame:
+    """pandas holds a date as midnight; show it as a date."""
+    frame = frame.copy()
+    for name, cells in frame.select_dtypes("datetime").items():
+        if (cells.dropna() == cells.dropna().dt.normalize()).all():
+            frame[name] = cells.dt.date
+    return frame
+
+
+def _readable(cells: "pd.Series[Any]") -> list[str]:
+    if not pd.api.types.is_float_dtype(cells):
+        return ["" if _json_value(cell) is None else str(cell) for cell in cells]
+    finite = cells[np.isfinite(cells)].abs()
+    whole = finite.empty or (finite % 1 == 0).all()
+    decimals = 0 if whole else min(max(3 - math.floor(math.log10(finite.max())), 0), 8)
+    comma = "," if (finite >= 10_000).any() else ""
+    return ["" if pd.isna(cell) else f"{cell:{comma}.{decimals}f}" for cell in cells]
+
+
+def _json_value(value: Any) -> Any:
+    if isinstance(value, dict):
+        return {key: _json_value(entry) for key, entry in value.items()}
+    if isinstance(value, list | np.ndarray):
+        return [_json_value(entry) for entry in value]
+    if isinstance(value, np.generic):
+        value = value.item()
+    if pd.isna(value) or value is np.ma.masked or (isinstance(value, float) and math.isinf(value)):
+        return None
+    return value

@@ -1,0 +1,163 @@
+"""What can be wrong between the tables of a scenario, when each is right by itself."""
+
+from collections.abc import Iterator
+from itertools import combinations
+
+from hydrosim.agents.settings import INVESTOR_TYPES
+from hydrosim.days import NEVER, day_of
+from hydrosim.policy.kinds import Auction, Certificates
+from hydrosim.policy.scheme import Scheme
+from hydrosim.scenario.schema import ScenarioSettings
+from hydrosim.settings import in_year
+
+
+def problems(settings: ScenarioSettings) -> Iterator[str]:
+    """Each problem, as a message that names the keys and the fix."""
+    yield from _series_that_start_late(settings)
+    yield from _no_licenses(settings)
+    yield from _returns_too_low(settings)
+    yield from _schemes_that_clash(settings)
+    for name, scheme in settings.enabled_schemes().items():
+        if isinstance(scheme, Certificates):
+            yield from _quotas_that_fall_short(settings, name, scheme)
+        if isinstance(scheme, Auction):
+            yield from _auction_that_cannot_work(settings, name, scheme)
+
+
+def _series_that_start_late(settings: ScenarioSettings) -> Iterator[str]:
+    schedules = {
+        "power.level": settings.power.level,
+        "power.drift": settings.power.drift,
+        "investors.required_return": settings.investors.required_return,
+        **{f"tax.{key}": value for key, value in settings.tax if isinstance(value, dict)},
+    }
+    if not settings.licenses.file:
+        schedules["licenses.arrivals"] = settings.licenses.arrivals
+    for key, schedule in schedules.items():
+        if (first := min(schedule)) > settings.start_year:
+            yield (
+                f"{key} starts in {first}, after start_year ({settings.start_year}). "
+                f"Add an entry for {settings.start_year}, or start in {first}."
+            )
+
+
+def _no_licenses(settings: ScenarioSettings) -> Iterator[str]:
+    licenses = settings.licenses
+    years = licenses.grant_years(settings.start_year)
+    if not licenses.file and not any(in_year(licenses.arrivals, year) for year in years):
+        yield (
+            f"no license is granted from start_year ({settings.start_year}) to "
+            f"licenses.last_grant_year ({years.stop - 1}). Change these or licenses.arrivals."
+        )
+
+
+def _returns_too_low(settings: ScenarioSettings) -> Iterator[str]:
+    investors = settings.investors
+    for kind, behavior in zip(INVESTOR_TYPES, investors.behaviors(), strict=True):
+        for year in range(settings.start_year, settings.end_year + 2):
+            rate = in_year(investors.required_return, year) + behavior.return_premium
+            asks = f"investors.required_return with investors.{kind}.return_premium is {rate:g}"
+            if rate <= 0:
+                yield f"{asks} in {year}. Raise it above 0."
+            if behavior.rule.get("quasi_analytic"):
+                for key, growth in _growth_rates(settings, year).items():
+                    if rate <= growth:
+                        yield (
+                            f"{asks} in {year}, not above {key} ({growth:g}), so the rule "
+                            "quasi_analytic would wait forever. Raise it, or use real_options."
+                        )
+
+
+def _growth_rates(settings: ScenarioSettings, year: int) -> dict[str, float]:
+    rates = {
+        "power.drift": in_year(settings.power.drift, year),
+        "investors.expected_cost_growth": settings.investors.expected_cost_growth,
+    }
+    for scheme in settings.enabled_schemes().values():
+        if isinstance(scheme, Certificates):
+            rates["certificates.drift"] = in_year(settings.certificates.drift, year)
+        else:
+            rates["inflation"] = settings.inflation
+    return rates
+
+
+def _schemes_that_clash(settings: ScenarioSettings) -> Iterator[str]:
+    for (name, one), (other_name, other) in combinations(settings.enabled_schemes().items(), 2):
+        both = f"schemes.{name} and schemes.{other_name} cannot be stacked"
+        if isinstance(one, Certificates) and isinstance(other, Certificates):
+            yield f"{both}: there is one certificate market. Set enabled = false on one."
+        if any(
+            _overlap(a, b) for a in _price_setting_laws(one) for b in _price_setting_laws(other)
+        ):
+            yield (
+                f"{both}: each replaces the power price of the same plants. Set enabled = false "
+                "on one, or give them sizes or dates that do not overlap."
+            )
+
+
+def _price_setting_laws(scheme: Scheme) -> list[Scheme]:
+    """The versions of a scheme that are law at some time, each closed when it is withdrawn."""
+    steps = list(zip(scheme.timeline, scheme.terms_after_each_step(), strict=True))
+    laws = [terms for step, terms in steps if step.kind in ("enactment", "amendment")]
+    if not steps or scheme.risk.introduction_rate:
+        laws = [scheme]
+    if steps and (last := steps[-1][0]).kind == "withdrawal":
+        laws = [
+            law.model_copy(update={"decided_by": min(law.decided_by or last.date, last.date)})
+            for law in laws
+        ]
+    return [law for law in laws if law.sets_the_price()]
+
+
+def _overlap(one: Scheme, other: Scheme) -> bool:
+    def spans(scheme: Scheme) -> list[tuple[float, float]]:
+        small = scheme.small_plants.decided_from if scheme.small_plants else None
+        decided_from = min(day_of(scheme.decided_from, -NEVER), day_of(small))
+        return [
+            (scheme.min_capacity_mw, scheme.max_capacity_mw or float("inf")),
+            (decided_from, day_of(scheme.decided_by)),
+            (day_of(scheme.first_online_date(), -NEVER), day_of(scheme.online_by)),
+        ]
+
+    pairs = zip(spans(one), spans(other), strict=True)
+    return all(
+        low <= other_high and other_low <= high for (low, high), (other_low, other_high) in pairs
+    )
+
+
+def _quotas_that_fall_short(settings: ScenarioSettings, name: str, scheme: Scheme) -> Iterator[str]:
+    if not settings.certificates.buyers:
+        yield (
+            f"schemes.{name} needs somebody to buy its certificates. Add a table "
+            "[certificates.buyers.NAME] with consumption_twh and quota."
+        )
+    ends = max(terms.ends.year for terms in (scheme, *scheme.terms_after_each_step()) if terms.ends)
+    starts = scheme.starts or scheme.enacted_on()
+    needed = (
+        {ends}
+        if scheme.risk.introduction_rate
+        else {starts.year if starts else settings.start_year, ends}
+    )
+    for buyer_name, buyer in settings.certificates.buyers.items():
+        years = {year for table in buyer.quota.values() for year in table}
+        for year in sorted(needed - years):
+            yield (
+                f"certificates.buyers.{buyer_name}.quota has no entry for {year}, in which "
+                f"schemes.{name} runs. Add it (0 is allowed), or change the scheme's dates."
+            )
+
+
+def _auction_that_cannot_work(
+    settings: ScenarioSettings, name: str, auction: Auction
+) -> Iterator[str]:
+    quickest = settings.plants.build_years * (1 - settings.plants.build_spread)
+    if auction.build_within_years < quickest:
+        yield (
+            f"schemes.{name}.build_within_years is {auction.build_within_years:g}, but no plant is "
+            f"built in under {quickest:g} years. Raise it, or lower plants.build_years."
+        )
+    if (enacted := auction.enacted_on()) and auction.rounds[0] < enacted:
+        yield (
+            f"schemes.{name}.rounds starts on {auction.rounds[0]}, before the enactment on "
+            f"{enacted}. Correct one of the dates."
+        )

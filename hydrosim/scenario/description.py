@@ -1,0 +1,59 @@
+"""A scenario in a few lines, for `hydrosim check`."""
+
+import os
+
+from hydrosim.agents.settings import INVESTOR_TYPES
+from hydrosim.policy.scheme import Scheme
+from hydrosim.scenario.loading import Scenario, load
+from hydrosim.scenario.variant import Variant
+
+
+def check(scenario: Scenario | str | os.PathLike[str]) -> str:
+    """Validate a scenario and describe it: the baseline in full, then what each variant changes."""
+    scenario = scenario if isinstance(scenario, Scenario) else load(scenario)
+    variants = sorted(scenario._variants, key=lambda variant: not variant.is_baseline)
+    base = _facts(variants[0])
+    lines = [f"{scenario.name} is valid."]
+    for variant in variants:
+        facts = _facts(variant)
+        if len(variants) > 1:
+            lines += ["", f"Variant {variant.name}" + " (the baseline)" * variant.is_baseline]
+        changed = {k: v for k, v in facts.items() if variant.is_baseline or base[k] != v}
+        lines += [f"  {topic:<18}{fact}" for topic, fact in changed.items()]
+    return "\n".join([*lines, *(f"Note: {note}" for note in scenario.notes)])
+
+
+def _facts(variant: Variant) -> dict[str, str]:
+    settings, file = variant.settings, variant.license_file
+    grants, levels = settings.licenses.grant_years(settings.start_year), settings.power.level
+    replayed = max(levels) > settings.start_year
+    schemes = [_scheme(name, scheme) for name, scheme in settings.enabled_schemes().items()]
+    return {
+        "Years": f"{settings.start_year} to {settings.end_year}, in {settings.currency}",
+        "Licenses": f"{len(file.rows):,} from {settings.licenses.file}"
+        if file
+        else f"{settings.licenses.count:,} drawn, granted up to {grants[-1]}",
+        **{
+            kind.replace("_", "-").capitalize(): ", ".join(
+                rule if share == 1 else f"{share:.0%} {rule}" for rule, share in each.rule.items()
+            )
+            + f"; a review every {each.review_months} months"
+            for kind, each in zip(INVESTOR_TYPES, settings.investors.behaviors(), strict=True)
+        },
+        "Rivers": f"measured, from {settings.rivers.file}" if settings.rivers.file else "modeled",
+        "Power price": f"replayed to {max(levels)}, then random"
+        if replayed
+        else f"random, from {levels[max(levels)]:g}",
+        "Support": f"\n{'':20}".join(schemes) or "none",
+    }
+
+
+def _scheme(name: str, scheme: Scheme) -> str:
+    if scheme.risk.introduction_rate:
+        history = "enacted at a random time"
+    elif not scheme.timeline:
+        history = "law from the start"
+    else:
+        enacted = scheme.enacted_on()
+        history = f"enacted on {enacted}" if enacted else "announced, never enacted"
+    return f"{name} ({scheme.kind}), {history}"

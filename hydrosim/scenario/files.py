@@ -1,0 +1,161 @@
+"""Reading a scenario's input files, and checking that they cover what they are used for."""
+
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any, TypeVar
+
+import pandas as pd
+
+from hydrosim.agents.settings import MOST_LICENSES
+from hydrosim.days import day_of
+from hydrosim.errors import InputError
+from hydrosim.inputs.format import FileFormat
+from hydrosim.inputs.licenses import LicenseFile, read_licenses
+from hydrosim.inputs.prices import read_prices
+from hydrosim.inputs.quotas import read_quotas
+from hydrosim.inputs.rivers import read_rivers
+from hydrosim.plant.rivers import whole_years
+from hydrosim.scenario.documents import Document, lookup, override
+from hydrosim.scenario.schema import ScenarioSettings
+from hydrosim.scenario.validation import validate
+from hydrosim.scenario.variant import Variant
+from hydrosim.settings import FIRST_YEAR
+
+_Read = TypeVar("_Read")
+
+_REGISTER_NOTE = (
+    "NVE's register has no costs or license dates, so both are drawn: costs from the scenario's "
+    "distribution, and each grant one building time and one random time to decide (a mean of 1.5 "
+    "years for professionals, 0.92 for others) before the plant's real commissioning."
+)
+
+
+class InputFiles:
+    """Builds variants. A file that several of them read in the same way is read once."""
+
+    def __init__(self) -> None:
+        self._read: dict[str, Any] = {}
+        self._files: list[Path] = []
+        self._notes: list[str] = []
+
+    def with_quota_tables(self, document: Document) -> Document:
+        """The document with each buyer's quota file replaced by the tables in it."""
+        buyers = lookup(document, "certificates.buyers")
+        key = "certificates.quota_format"
+        for name, buyer in buyers.items() if isinstance(buyers, dict) else ():
+            if isinstance(buyer, dict) and isinstance(path := buyer.get("quota"), str):
+                file_format = validate(FileFormat, lookup(document, key) or {}, lambda _: key)
+                tables = self._once(read_quotas, path, file_format, key).tables
+                dated = {
+                    str(date or f"{FIRST_YEAR}-01-01"): table for date, table in tables.items()
+                }
+                buyers = buyers | {name: buyer | {"quota": dated}}
+                document = override(document, {"certificates.buyers": buyers})
+        return document
+
+    def variant(self, name: str, is_baseline: bool, settings: ScenarioSettings) -> Variant:
+        """Read what the settings name."""
+        licenses, flows = self._licenses(settings), self._flows(settings)
+        _check_areas(settings, licenses, flows)
+        spot = self._spot(settings)
+        files, notes = tuple(dict.fromkeys(self._files)), tuple(dict.fromkeys(self._notes))
+        self._files, self._notes = [], []
+        return Variant(name, is_baseline, settings, licenses, flows, spot, files, notes)
+
+    def _once(self, read: Callable[..., _Read], path: str, *args: Any, **options: Any) -> _Read:
+        call = repr((read.__name__, path, args, options))
+        if call not in self._read:
+            self._read[call] = read(Path(path), *args, **options)
+        self._files += getattr(self._read[call], "files", [Path(path)])
+        self._notes += self._read[call].notes
+        result: _Read = self._read[call]
+        return result
+
+    def _licenses(self, settings: ScenarioSettings) -> LicenseFile | None:
+        if not (path := settings.licenses.file):
+            return None
+        file = self._once(
+            read_licenses,
+            path,
+            settings.licenses.format,
+            "licenses.format",
+            start_year=settings.start_year,
+        )
+        if len(file.rows) > MOST_LICENSES:
+            raise InputError(f"{path}: a run holds at most {MOST_LICENSES:,} licenses. Split it.")
+        if file.is_register:
+            self._notes.append(_REGISTER_NOTE)
+        return file
+
+    def _flows(self, settings: ScenarioSettings) -> pd.DataFrame | None:
+        if not (path := settings.rivers.file):
+            return None
+        flows = self._once(read_rivers, path, settings.rivers.format, "rivers.format").flows
+        if not (years := len(whole_years(flows))):
+            raise InputError(
+                f"{path}: the series have no calendar year with a flow for every day in every "
+                "price area. Give series that share at least one whole year."
+            )
+        self._notes.append(f"The weather is dealt at random from {years} whole years of flow.")
+        return flows
+
+    def _spot(self, settings: ScenarioSettings) -> dict[int, float]:
+        spot: dict[int, float] = {}
+        for path in settings.power.spot_files:
+            prices = self._prices(path, settings)
+            if repeated := len(spot.keys() & prices.keys()):
+                self._notes.append(f"{Path(path).name} replaces {repeated} days of earlier files.")
+            spot |= prices
+        if spot:
+            self._notes.append(f"Real spot prices are replayed on {len(spot):,} days.")
+        return spot
+
+    def _prices(self, path: str, settings: ScenarioSettings) -> dict[int, float]:
+        power = settings.power
+        file = self._once(
+            read_prices,
+            path,
+            power.spot_format,
+            "power.spot_format",
+            column=power.spot_column,
+            currency=power.spot_currency,
+            unit=power.spot_unit,
+        )
+        dates, prices = pd.DatetimeIndex(file.daily.index).date, {}
+        if not any(settings.start_year <= date.year <= settings.end_year for date in dates):
+            raise InputError(
+                f"{path}: its prices are for {dates[0]} to {dates[-1]}, and the run is from "
+                f"{settings.start_year} to {settings.end_year}. Remove it from power.spot_files, "
+                "or change the years."
+            )
+        rates = settings.exchange_rates.get(file.currency, {})
+        for date, price in zip(dates, file.daily.tolist(), strict=True):
+            rate = 1.0 if file.currency == settings.currency else rates.get(date.year)
+            if rate:
+                prices[day_of(date)] = price / rate
+            elif settings.start_year <= date.year <= settings.end_year:
+                raise InputError(
+                    f"{path}: its prices are in {file.currency}, and the scenario is in "
+                    f"{settings.currency}. Set exchange_rates.{file.currency}.{date.year} to the "
+                    f"{file.currency} that one {settings.currency} cost that year."
+                )
+        return prices
+
+
+def _check_areas(
+    settings: ScenarioSettings, licenses: LicenseFile | None, flows: pd.DataFrame | None
+) -> None:
+    rivers = list(settings.rivers.seasons() if flows is None else flows.columns)
+    used = licenses.rows["price_area"] if licenses else settings.licenses.area_shares
+    for area in dict.fromkeys(used):
+        if area not in rivers and (licenses or settings.licenses.area_shares[area]):
+            where = settings.licenses.file or "licenses.area_shares"
+            fix = (
+                f"a station to {settings.rivers.file}"
+                if flows is not None
+                else f"[rivers.areas.{area}]"
+            )
+            raise InputError(
+                f"{where}: price area {area} has no river; those that do are "
+                f"{', '.join(rivers)}. Correct the area, or add {fix}."
+            )

@@ -1,0 +1,128 @@
+"""The keys of a scenario file. Each domain declares its own; this adds the files and joins them."""
+
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import BeforeValidator, Field, SerializeAsAny, model_validator
+
+from hydrosim.agents.settings import InvestorSettings, Population
+from hydrosim.inputs.format import FileFormat
+from hydrosim.markets.settings import CertificateSettings, PowerModel
+from hydrosim.plant.settings import PlantSettings, RiverModel
+from hydrosim.policy.kinds import KINDS
+from hydrosim.policy.scheme import Scheme
+from hydrosim.policy.tax import TaxSettings
+from hydrosim.settings import ByYear, Positive, Rate, Settings, Year
+
+LONGEST_RUN_YEARS = 150
+
+Currency = Annotated[str, Field(pattern="^[A-Z]{3}$")]
+
+
+class LicenseSettings(Population):
+    """The licenses, from a file or drawn."""
+
+    file: str | None = None
+    """A license table or NVE's register, in place of drawn licenses."""
+    format: FileFormat = Field(default_factory=FileFormat)
+    """How to read it, where that cannot be told from the file."""
+
+
+class RiverSettings(RiverModel):
+    """The rivers, from measurements or from the seasonal model."""
+
+    file: str | None = None
+    """A station table, whose measured years are dealt out in place of the model."""
+    format: FileFormat = Field(default_factory=FileFormat)
+    """How to read it and its series."""
+
+
+class PowerSettings(PowerModel):
+    """The power market."""
+
+    spot_files: Annotated[
+        list[str], BeforeValidator(lambda files: [files] if isinstance(files, str) else files)
+    ] = Field(default_factory=list)
+    """Real prices, replayed on the days that they cover. Investors still read `level`."""
+    spot_column: str | None = None
+    """The column to read. Default: the system price, or the only price."""
+    spot_currency: Currency | None = None
+    """The files' currency, where they do not say."""
+    spot_unit: Literal["MWh", "kWh"] | None = None
+    """What their prices are for, where they do not say."""
+    spot_format: FileFormat = Field(default_factory=FileFormat)
+    """How to read them."""
+
+
+class MarketSettings(CertificateSettings):
+    """The market of a `certificates` scheme. Without such a scheme it is not used."""
+
+    quota_format: FileFormat = Field(default_factory=FileFormat)
+    """How to read a buyer's `quota` that is the path of a file."""
+
+
+class Target(Settings):
+    """What the policy is meant to reach."""
+
+    gwh: Positive
+    """The yearly production of our plants that have come online in the run."""
+    year: Year
+    """By the end of this year."""
+
+
+class Output(Settings):
+    """What a run stores."""
+
+    detail: Literal["full", "compact"] = "full"
+    """`compact` leaves `decisions`, `license_events`, `market_days` and `plant_years` empty."""
+
+
+def _of_its_kind(table: Any) -> Any:
+    if not isinstance(table, dict):
+        return table
+    if not isinstance(table.get("kind"), str):
+        raise ValueError('a scheme needs a kind, such as kind = "premium"')
+    return KINDS[table["kind"]].model_validate(table)
+
+
+class ScenarioSettings(Settings):
+    """Everything that one run depends on, apart from its seed and its input files."""
+
+    start_year: Year
+    """The run starts on 1 January of this year."""
+    end_year: Year
+    """It ends on 31 December of this one."""
+    currency: Currency = "EUR"
+    """The name of the money that all amounts are in. The defaults are in euros."""
+    exchange_rates: dict[Currency, ByYear[Positive]] = Field(default_factory=dict)
+    """For price files in another currency: its units for one of ours, by year."""
+    inflation: Rate = 0.025
+    """Moves maintenance and indexed support (Nygård, Section 4.2)."""
+    price_year: Year = 2012
+    """The year whose prices the costs of building and maintenance are given in."""
+    target: Target | None = None
+    """A target to measure the build-out against."""
+    licenses: LicenseSettings = Field(default_factory=LicenseSettings)
+    investors: InvestorSettings = Field(default_factory=lambda: InvestorSettings.model_validate({}))
+    plants: PlantSettings = Field(default_factory=PlantSettings)
+    rivers: RiverSettings = Field(default_factory=RiverSettings)
+    power: PowerSettings = Field(default_factory=PowerSettings)
+    tax: TaxSettings = Field(default_factory=TaxSettings)
+    schemes: dict[str, Annotated[SerializeAsAny[Scheme], BeforeValidator(_of_its_kind)]] = Field(
+        default_factory=dict
+    )
+    """Support schemes, by name."""
+    certificates: MarketSettings = Field(default_factory=MarketSettings)
+    output: Output = Field(default_factory=Output)
+
+    @model_validator(mode="after")
+    def _years_make_sense(self) -> Self:
+        start, end = self.start_year, self.end_year
+        if end < start:
+            raise ValueError(f"end_year ({end}) is before start_year ({start}). Correct one")
+        if end - start >= LONGEST_RUN_YEARS:
+            raise ValueError(f"a run has at most {LONGEST_RUN_YEARS} years. Lower end_year ({end})")
+        return self
+
+    def enabled_schemes(self) -> dict[str, Scheme]:
+        """The schemes that take part in the run."""
+        return {name: scheme for name, scheme in self.schemes.items() if scheme.enabled}

@@ -1,0 +1,53 @@
+"""A variant: checked settings with their input files read. It is all that a run needs."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from pathlib import Path
+
+import pandas as pd
+
+from hydrosim.agents import population
+from hydrosim.agents.licenses import CostIndex, Licenses
+from hydrosim.days import Calendar
+from hydrosim.inputs.licenses import LicenseFile
+from hydrosim.plant.rivers import Rivers, modeled_rivers, resampled_rivers
+from hydrosim.scenario.schema import ScenarioSettings
+from hydrosim.streams import Streams
+
+
+@dataclass(frozen=True, eq=False)
+class Variant:
+    """Nothing here refers to a file that a run would have to open."""
+
+    name: str
+    is_baseline: bool
+    settings: ScenarioSettings
+    license_file: LicenseFile | None
+    flows: pd.DataFrame | None
+    spot_by_day: Mapping[int, float]
+    files: tuple[Path, ...]
+    """The input files that were read."""
+    notes: tuple[str, ...]
+    """What was drawn, filled in or left out when reading them."""
+
+    def licenses(self, costs: CostIndex, streams: Streams) -> Licenses:
+        """The licenses of one replication."""
+        settings, file = self.settings, self.license_file
+        if file is None:
+            return population.drawn_licenses(settings.licenses, settings.start_year, costs, streams)
+        if not file.is_register:
+            return population.listed_licenses(file.rows)
+        return population.register_licenses(
+            file.rows,
+            settings.licenses,
+            settings.plants.build_years,
+            settings.start_year,
+            costs,
+            streams,
+        )
+
+    def rivers(self, calendar: Calendar, streams: Streams) -> Rivers:
+        """The weather of one replication."""
+        if self.flows is None:
+            return modeled_rivers(self.settings.rivers, calendar, streams)
+        return resampled_rivers(self.flows, calendar, streams)

@@ -1,0 +1,155 @@
+"""The yearly accounts: each plant's revenue, support, tax and debt, and each scheme's payments."""
+
+from collections import defaultdict
+from dataclasses import dataclass
+from functools import partial
+
+import numpy as np
+
+from hydrosim.days import NEVER, YEAR, Ints, day_of, month_start, new_year
+from hydrosim.policy.program import Program
+from hydrosim.policy.scheme import Scheme
+from hydrosim.policy.tax import Books
+from hydrosim.policy.terms import SchemeYear
+from hydrosim.simulation.model import HydroModel
+from hydrosim.valuation.numbers import Floats
+from hydrosim.valuation.taxes import tax_bill
+
+
+@dataclass(frozen=True)
+class ClosedYear:
+    """What the plants that ran in a year earned and owed."""
+
+    sites: Ints
+    from_day: Ints
+    until_day: Ints
+    cash_flow: Floats
+    """After tax, before debt."""
+    debt_service: Floats
+    support: Floats
+
+
+class Accounts:
+    """Closes each year, and remembers enough of it to work out returns in the end."""
+
+    def __init__(self, model: HydroModel) -> None:
+        self._model = model
+        self.penalties: defaultdict[str, float] = defaultdict(float)
+        """By scheme, what was collected in the current year."""
+        self.closed: list[ClosedYear] = []
+
+    def close(self, year: int) -> None:
+        """Pay the year's support, tax the plants, and record both."""
+        model, rows = self._model, self._model.calendar.rows(year)
+        sites, first, stop = _active(model.online_day, model.online_day + model.life_days, year)
+        spot = model.power.spot[rows]
+        earned = partial(model.fleet.earnings, sites, first, stop)
+        produced, power = earned(np.ones(len(spot))), earned(spot)
+        taxable, tax_free = np.zeros((2, len(model.licenses)))
+        for program in model.programs:
+            payments = self._pay(program, year)
+            (taxable if program.standing.terms.taxable else tax_free)[:] += payments
+        support = taxable[sites] + tax_free[sites]
+
+        books, ages = self.books(sites, year), self._ages(sites, first, stop)
+        base = books.tax_base(power + taxable[sites], *ages)
+        bill = tax_bill(books.taxes, model.licenses.capacity_mw[sites], base)
+        tax, debt_service = np.asarray(bill.total()), books.debt_service(*ages)
+        cash_flow = power + support - base.maintenance - tax
+        self.closed.append(ClosedYear(sites, first, stop, cash_flow, debt_service, support))
+        model.recorder.block(
+            "plant_years",
+            len(sites),
+            year=year,
+            license_id=model.licenses.license_id[sites],
+            production_mwh=produced,
+            power_revenue=power,
+            support_revenue=support,
+            maintenance=base.maintenance,
+            tax=tax,
+            profit_tax=bill.profit,
+            property_tax=bill.property,
+            rent_tax=bill.rent,
+            natural_resource_tax=bill.natural_resource,
+            debt_service=debt_service,
+            **vars(model.fleet.water(sites)),
+        )
+        market = model.certificates
+        model.recorder.row(
+            "years",
+            year=year,
+            spot_price=spot.mean(),
+            long_term_price=model.power.level[rows].mean(),
+            production_mwh=produced.sum(),
+            power_revenue=power.sum(),
+            support_revenue=support.sum(),
+            tax=tax.sum(),
+            competitors_twh=market.competitors_online_twh(-NEVER, model.today) if market else 0.0,
+        )
+
+    def books(self, sites: Ints, year: int) -> Books:
+        """What the accounts of some plants rest on in a year."""
+        model, mwh = self._model, self._model.licenses.production_mwh[sites]
+        maintenance = mwh * model.maintenance_cost(model.online_day[sites])
+        inflation = model.settings.inflation
+        return Books(model.taxes[year], model.capex[sites], mwh, maintenance, inflation)
+
+    def _ages(self, sites: Ints, first: Ints, stop: Ints) -> tuple[Floats, Floats]:
+        online = self._model.online_day[sites]
+        return (first - online) / YEAR, (stop - online) / YEAR
+
+    def _pay(self, program: Program, year: int) -> Floats:
+        """A scheme's payments for a year, by site, each under the terms it was admitted on."""
+        model, payments, supported = self._model, np.zeros(len(self._model.licenses)), 0.0
+        sites, first, stop = _active(program.paid_from, program.paid_until, year)
+        for version in np.unique(program.version[sites]):
+            same, terms = program.version[sites] == version, program.versions[version]
+            facts = self._scheme_year(program, terms, year, sites[same], first[same], stop[same])
+            payments[sites[same]] = terms.pay(facts)
+            supported += float(facts.production_mwh.sum())
+        payments = program.within_budget(payments)
+        paid = float(payments.sum())
+        if program is model.certificate_program and model.certificates:
+            # The buyers' side: what the market paid for our certificates, day by day.
+            rows = model.calendar.rows(year)
+            supported = float(model.certified[rows].sum())
+            paid = float((model.certified[rows] * model.certificates.price[rows]).sum())
+        penalties, terms = self.penalties.pop(program.name, 0.0), program.standing.terms
+        if len(sites) or penalties:
+            model.recorder.row(
+                "support_years",
+                year=year,
+                scheme=program.name,
+                payer=terms.paid_by or terms.payer,
+                paid=paid,
+                supported_mwh=supported,
+                penalties=penalties,
+            )
+        return payments
+
+    def _scheme_year(
+        self, program: Program, terms: Scheme, year: int, sites: Ints, first: Ints, stop: Ints
+    ) -> SchemeYear:
+        model, rows = self._model, self._model.calendar.rows(year)
+        days, market = model.calendar.days[rows], model.certificates
+        from_age, to_age = self._ages(sites, first, stop)
+        return SchemeYear(
+            earned=partial(model.fleet.earnings, sites, first, stop),
+            spot_price=model.power.spot[rows].copy(),
+            certificate_price=market.price[rows].copy() if market else np.zeros(len(days)),
+            price_index=np.exp(model.settings.inflation * (days - day_of(terms.starts)) / YEAR),
+            month=np.unique(month_start(days), return_inverse=True)[1],
+            capacity_mw=model.licenses.capacity_mw[sites],
+            award_price=program.award_price[sites],
+            first_year=program.paid_from[sites] >= new_year(year),
+            from_age=from_age,
+            to_age=to_age,
+            books=self.books(sites, year),
+        )
+
+
+def _active(from_day: Ints, until_day: Ints, year: int) -> tuple[Ints, Ints, Ints]:
+    """The sites whose span of days reaches into a year, and that span cut to the year."""
+    first, stop = np.maximum(from_day, new_year(year)), np.minimum(until_day, new_year(year + 1))
+    sites = np.flatnonzero(first < stop)
+    return sites, first[sites], stop[sites]

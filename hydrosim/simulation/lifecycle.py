@@ -1,0 +1,85 @@
+"""A license's life as SimPy processes: from the grant to expiry, or to a plant's retirement."""
+
+from simpy.events import ProcessGenerator
+
+from hydrosim.days import month_start, whole_days
+from hydrosim.simulation.model import Hour, HydroModel
+
+
+def hold(model: HydroModel, site: int) -> ProcessGenerator:
+    """Grant a license, and extend it or let it expire after each term that it lies unused."""
+    rules, granted = model.settings.licenses, int(model.licenses.granted_day[site])
+    counted_on = rules.extensions if rules.extension_chance >= 0.5 else 0
+
+    def end_of_term(extensions: int) -> int:
+        return granted + max(int(whole_days(rules.term_years * (1 + extensions))), 1)
+
+    yield model.until(granted, Hour.LICENSES)
+    owner = model.owner[site]
+    owner.licenses.append(site)
+    model.holders[owner] = None
+    model.unused[site] = model.called[site] = True
+    model.log(site, "granted", granted)
+    if model.blocked_until[site] > granted:
+        model.env.process(_block(model, site, granted))
+
+    for extensions in range(model.fates.extensions[site] + 1):
+        if extensions:
+            model.log(site, "extended", end_of_term(extensions - 1))
+        expected_expiry = end_of_term(max(counted_on, extensions))
+        model.appraiser.last_review_day[site] = month_start(expected_expiry - 1)
+        yield model.until(end_of_term(extensions), Hour.LICENSES)
+        if not model.unused[site]:
+            return
+    _expire(model, site, end_of_term(extensions))
+
+
+def build(model: HydroModel, site: int, capex: float) -> None:
+    """Order a plant today."""
+    _release(model, site)
+    model.decided_day[site], model.capex[site] = model.today, capex
+    model.log(site, "ordered", model.today)
+    model.env.process(_operate(model, site))
+
+
+def _block(model: HydroModel, site: int, granted: int) -> ProcessGenerator:
+    for cause, days in (("grid", model.fates.grid_days), ("appeal", model.fates.appeal_days)):
+        if days[site]:
+            model.log(site, f"blocked_by_{cause}", granted)
+    lifted = int(model.blocked_until[site])
+    yield model.until(lifted, Hour.LICENSES)
+    if model.unused[site]:
+        model.called[site] = True
+        model.log(site, "unblocked", lifted)
+
+
+def _operate(model: HydroModel, site: int) -> ProcessGenerator:
+    online = model.today + int(model.fates.build_days[site])
+    retired = online + int(model.life_days[site])
+    yield model.until(online, Hour.LICENSES)
+    model.fleet.commission(site, online, retired)
+    model.log(site, "online", online)
+    yield model.until(retired, Hour.LICENSES)
+    model.log(site, "retired", retired)
+
+
+def _expire(model: HydroModel, site: int, day: int) -> None:
+    _release(model, site)
+    model.log(site, "expired", day)
+    model.recorder.row(
+        "decisions",
+        date=model.today,
+        license_id=model.licenses.license_id[site],
+        action="expire",
+        power_price=model.power.curve(model.today).level,
+        subsidy_price=0.0,
+        option_value=0.0,
+    )
+
+
+def _release(model: HydroModel, site: int) -> None:
+    owner = model.owner[site]
+    owner.licenses.remove(site)
+    model.unused[site] = False
+    if not owner.licenses:
+        del model.holders[owner]

@@ -1,0 +1,186 @@
+"""The Mesa model: the state of one run. The SimPy processes in this package move it."""
+
+import math
+from enum import Enum
+
+import mesa
+import numpy as np
+import simpy
+
+from hydrosim.agents.appraisal import Appraiser
+from hydrosim.agents.investor import Investor, create_investors
+from hydrosim.agents.licenses import CostIndex, draw_fates
+from hydrosim.days import NEVER, YEAR, Calendar, Ints, date_of, new_year, whole_days
+from hydrosim.markets.certificates import CertificateMarket
+from hydrosim.markets.power import PowerMarket
+from hydrosim.plant.fleet import Fleet
+from hydrosim.policy.auction import AuctionProgram
+from hydrosim.policy.kinds import Auction, Certificates
+from hydrosim.policy.program import Program, Projects, Published
+from hydrosim.policy.timeline import standings
+from hydrosim.scenario.variant import Variant
+from hydrosim.settings import in_year
+from hydrosim.simulation.recorder import Recorder
+from hydrosim.streams import Streams
+from hydrosim.valuation.numbers import Floats, Numbers
+
+
+class Hour(float, Enum):
+    """The order of things within a day, as parts of a day on SimPy's clock."""
+
+    LAW = 0.1
+    LICENSES = 0.2
+    SETTLEMENT = 0.3
+    MARKET = 0.4
+    NEWS = 0.5
+    AUCTION = 0.6
+    REVIEW = 0.7
+    ACCOUNTS = 0.8
+
+
+class HydroModel(mesa.Model):  # type: ignore[misc]
+    """Investors, their licenses and plants, the markets and the law. Arrays are by site."""
+
+    def __init__(self, variant: Variant, streams: Streams) -> None:
+        super().__init__(rng=streams("mesa"))
+        self.settings = settings = variant.settings
+        # The year after the last holds the day on which the last year's certificates are settled.
+        self.calendar = calendar = Calendar(settings.start_year, settings.end_year + 1)
+        self.last_day = new_year(settings.end_year + 1) - 1
+        self.env = simpy.Environment(calendar.first_day)
+        self.recorder = Recorder(compact=settings.output.detail == "compact")
+        self.taxes = {year: settings.tax.in_force(year) for year in calendar.years}
+
+        self._costs = CostIndex(settings.licenses, settings.price_year)
+        self.licenses = licenses = variant.licenses(self._costs, streams)
+        self._base_cost = licenses.investment_cost / self._costs(licenses.granted_day)
+        self.fates = draw_fates(settings.licenses, settings.plants, len(licenses), streams)
+        self.owner = create_investors(self, licenses, settings.investors, streams)
+        self.holders: dict[Investor, None] = {}
+        """The investors who hold an unused license, in a fixed order."""
+        self.unused, self.called = np.zeros((2, len(licenses)), dtype=bool)
+        """Whether a license can still be used, and whether it is due at the next monthly review."""
+        self.blocked_until = licenses.granted_day + np.maximum(
+            self.fates.grid_days, self.fates.appeal_days
+        )
+        self.decided_day: Ints = np.full(len(licenses), NEVER)
+        self.life_days = whole_days(np.full(len(licenses), settings.plants.life_years))
+        self.capex = np.zeros(len(licenses))
+        self.appraiser = self._appraiser()
+
+        rivers = variant.rivers(calendar, streams)
+        self.fleet = Fleet(
+            settings.plants,
+            rivers,
+            calendar,
+            list(licenses.price_area),
+            licenses.capacity_mw,
+            licenses.production_mwh,
+        )
+        self.power = PowerMarket(
+            settings.power, calendar, streams, rivers.wetness(), variant.spot_by_day
+        )
+        self.produced, self.certified = np.zeros((2, len(calendar)))
+        """Our plants' MWh by day, and how many of those earned a certificate."""
+        self.programs = self._programs(streams)
+        self.certificate_program = next(
+            (each for each in self.programs if isinstance(each.standing.terms, Certificates)), None
+        )
+        self.certificates = (
+            CertificateMarket(settings.certificates, calendar, streams, self.power.shocks)
+            if self.certificate_program
+            else None
+        )
+
+    @property
+    def today(self) -> int:
+        """The day that SimPy's clock shows."""
+        return math.floor(self.env.now + 1e-6)
+
+    def until(self, day: int, hour: Hour) -> simpy.Timeout:
+        """An event at an hour of a day; of today if that day has passed."""
+        return self.env.timeout(max(max(day, self.today) + hour - self.env.now, 0))
+
+    @property
+    def online_day(self) -> Ints:
+        """Each plant's first day of production; after any run if it has not been ordered."""
+        return self.decided_day + self.fates.build_days
+
+    def maintenance_cost(self, day: Ints | int) -> Numbers:
+        """Per MWh of expected production, on a day."""
+        years = (day - new_year(self.settings.price_year)) / YEAR - 0.5
+        cost: Floats = self.settings.plants.maintenance_cost * np.exp(
+            self.settings.inflation * years
+        )
+        return cost
+
+    def published(self) -> Published:
+        """All that agents may know today."""
+        today, curve = self.today, self.power.curve(self.today)
+        quote = self.certificates.quote(today) if self.certificates else (0.0, 0.0)
+        return Published(
+            today=today,
+            inflation=self.settings.inflation,
+            maintenance_cost=float(self.maintenance_cost(today)),
+            taxes=self.taxes[date_of(today).year],
+            power_price=float(curve.level),
+            power_drift=float(curve.drift),
+            power_volatility=self.settings.power.volatility,
+            certificate_price=quote[0],
+            certificate_drift=quote[1],
+        )
+
+    def projects(self, sites: Ints) -> Projects:
+        """Some sites as they were ordered, or as they would be today."""
+        investors, today = self.settings.investors, self.today
+        required = in_year(investors.required_return, date_of(today).year)
+        rates = np.array([required + each.return_premium for each in investors.behaviors()])
+        decided = np.minimum(self.decided_day[sites], today)
+        return Projects(
+            sites=sites,
+            capacity_mw=self.licenses.capacity_mw[sites],
+            production_mwh=self.licenses.production_mwh[sites],
+            investment_cost=self._base_cost[sites] * self._costs(decided),
+            discount_rate=rates[self.licenses.investor_type[sites]],
+            decided_day=decided,
+            build_days=self.fates.build_days[sites],
+            life_days=self.life_days[sites],
+        )
+
+    def admit(self, program: Program, sites: Ints) -> None:
+        """Let a scheme take in those of the ordered `sites` that qualify."""
+        program.admit(self.projects(sites), self.published())
+        if program is self.certificate_program:
+            self.fleet.certify(program.paid_from, program.paid_until)
+
+    def log(self, site: int, event: str, day: int) -> None:
+        """Record a step in a license's life."""
+        license_id = self.licenses.license_id[site]
+        self.recorder.row("license_events", date=day, license_id=license_id, event=event)
+
+    def dismiss_agents(self) -> None:
+        """Let go of the model. Mesa 3.3 counts agents in a table that would keep it forever."""
+        getattr(mesa.Agent, "_ids", {}).pop(self, None)
+
+    def _appraiser(self) -> Appraiser:
+        rules, rule = np.unique([owner.rule for owner in self.owner], return_inverse=True)
+        return Appraiser(
+            settings=self.settings.investors,
+            investor_type=self.licenses.investor_type,
+            rules=rules.tolist(),
+            rule=rule,
+            last_review_day=np.full(len(self.licenses), NEVER),
+            life_years=self.settings.plants.life_years,
+            certificate_volatility=self.settings.certificates.volatility,
+            correlation=self.settings.certificates.correlation,
+        )
+
+    def _programs(self, streams: Streams) -> list[Program]:
+        programs = []
+        for name, scheme in self.settings.enabled_schemes().items():
+            history = standings(scheme, self.calendar.first_day, streams(f"policy {name}"))
+            program = AuctionProgram if isinstance(scheme, Auction) else Program
+            programs.append(
+                program(name, history, self.licenses.capacity_mw, self.fates.build_days)
+            )
+        return programs

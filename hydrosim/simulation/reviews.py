@@ -1,0 +1,153 @@
+"""Reviews: which licenses come up when, and what their holders then do.
+
+Investors meet on the first of a month, or on the day of news. All who meet on one day are valued
+in one vectorized call. When a license comes up never depends on anybody's rule.
+"""
+
+from collections import defaultdict
+
+import numpy as np
+from simpy.events import ProcessGenerator
+
+from hydrosim.agents.appraisal import Appraisal
+from hydrosim.agents.investor import Investor, Wish
+from hydrosim.days import NEVER, Ints, Mask, date_of, month_start
+from hydrosim.policy.program import Program, Projects, Published
+from hydrosim.simulation.lifecycle import build
+from hydrosim.simulation.model import Hour, HydroModel
+
+_ACTIONS = np.array(["invest", "blocked", "wait", "wait", "wait", "wait"], dtype=object)
+_REASONS = np.array([None, None, "unprofitable", "option", "budget", "capital"], dtype=object)
+_INVEST, _BLOCKED, _UNPROFITABLE, _OPTION, _BUDGET, _CAPITAL = range(6)
+
+
+class Reviews:
+    """The investors' calendar. Arrays are by licensed site."""
+
+    def __init__(self, model: HydroModel) -> None:
+        self._model = model
+        self._last_held = np.full(len(model.licenses), -NEVER)
+        self.breakeven_income = np.full(len(model.licenses), np.nan)
+        """The power price plus the subsidy that a license needed at its last review."""
+        self.counted_on = {
+            each.name: np.zeros(len(model.licenses), bool) for each in model.programs
+        }
+        """By scheme, whether a plant was ordered in the belief that it would get it."""
+
+    def monthly(self) -> ProcessGenerator:
+        """Hold the regular reviews, and those that a grant, a deadline or an expiry calls for."""
+        model = self._model
+        days = month_start(model.calendar.first_day, np.arange(12 * len(model.calendar.years) + 1))
+        for month, (today, following) in enumerate(
+            zip(days.tolist(), days[1:].tolist(), strict=False)
+        ):
+            yield model.until(today, Hour.REVIEW)
+            due = model.called | (model.appraiser.last_review_day == today)
+            due[[s for each in model.holders if each.reviews_in(month) for s in each.licenses]] = (
+                True
+            )
+            for program in model.programs:
+                last = program.last_order_day
+                due[self.concerned(program, (today <= last) & (last < following))] = True
+            model.called[:] = False
+            self._hold(np.flatnonzero(due))
+
+    def concerned(self, program: Program, among: Mask) -> Ints:
+        """The unused licenses `among` some that stand to gain from a scheme as it stands."""
+        model = self._model
+        sites = np.flatnonzero(among & model.unused)
+        if program.standing.status == "none" or not len(sites):
+            return sites[:0]
+        return sites[program.offer(model.projects(sites), model.published()).open]
+
+    def summon(self, sites: Ints) -> None:
+        """Review some licenses today, whatever day it is."""
+        self._model.until(self._model.today, Hour.REVIEW).callbacks.append(
+            lambda _: self._hold(sites)
+        )
+
+    def _hold(self, sites: Ints) -> None:
+        model, today = self._model, self._model.today
+        sites = sites[model.unused[sites] & (self._last_held[sites] < today)]
+        if not len(sites):
+            return
+        self._last_held[sites] = today
+        projects, now = model.projects(sites), model.published()
+        appraisal = model.appraiser.appraise(projects, now, model.programs)
+        self.breakeven_income[sites] = now.power_price + appraisal.breakeven_subsidy
+        outcome = np.where(appraisal.npv > 0, _OPTION, _UNPROFITABLE)
+        outcome[appraisal.invest] = _INVEST
+        outcome[model.blocked_until[sites] > today] = _BLOCKED
+        if (outcome == _INVEST).any():
+            self._ration(projects, now, appraisal, outcome)
+            self._order(projects, appraisal, np.flatnonzero(outcome == _INVEST))
+        self._record(projects, now, appraisal, outcome)
+
+    def _ration(
+        self, projects: Projects, now: Published, appraisal: Appraisal, outcome: Ints
+    ) -> None:
+        """Hold back the wishes that a scheme's budget or an owner's capital does not reach to."""
+        model = self._model
+        for program in model.programs:
+            eager = np.flatnonzero(outcome == _INVEST)
+            outcome[eager[program.crowded_out(projects.where(eager), now)]] = _BUDGET
+        eager = np.flatnonzero(outcome == _INVEST)
+        capex = projects.investment_cost * projects.production_mwh
+        npv = appraisal.npv * projects.production_mwh
+        wishes: defaultdict[Investor, list[Wish]] = defaultdict(list)
+        for index, site in zip(eager, projects.sites[eager].tolist(), strict=True):
+            wishes[model.owner[site]].append(Wish(site, capex[index], npv[index]))
+        year = date_of(now.today).year
+        financed = {site for owner, own in wishes.items() for site in owner.finance(own, year)}
+        outcome[[index for index in eager if projects.sites[index] not in financed]] = _CAPITAL
+
+    def _order(self, projects: Projects, appraisal: Appraisal, chosen: Ints) -> None:
+        model, orders = self._model, projects.where(chosen)
+        mwh = orders.production_mwh
+        capex = orders.investment_cost * mwh
+        for site, amount in zip(orders.sites.tolist(), capex.tolist(), strict=True):
+            build(model, site, amount)
+        expected, promised = np.zeros((2, len(chosen)))
+        for program in model.programs:
+            if program.name in appraisal.counted_on:
+                value = appraisal.counted_on[program.name][chosen]
+                self.counted_on[program.name][orders.sites] = value > 0
+                expected += value
+                promised += value * (program.standing.status != "law")
+            model.admit(program, orders.sites)
+        model.recorder.block(
+            "investments",
+            len(chosen),
+            license_id=model.licenses.license_id[orders.sites],
+            decided_date=model.today,
+            online_date=model.today + orders.build_days,
+            capacity_mw=orders.capacity_mw,
+            production_gwh=mwh / 1000,
+            capex=capex,
+            npv=appraisal.npv[chosen] * mwh,
+            expected_support=expected * mwh,
+            promised_support=promised * mwh,
+            discount_rate=orders.discount_rate,
+        )
+
+    def _record(
+        self, projects: Projects, now: Published, appraisal: Appraisal, outcome: Ints
+    ) -> None:
+        model, mwh = self._model, projects.production_mwh
+        model.recorder.block(
+            "decisions",
+            len(mwh),
+            date=now.today,
+            license_id=model.licenses.license_id[projects.sites],
+            action=_ACTIONS[outcome],
+            reason=_REASONS[outcome],
+            power_price=now.power_price,
+            subsidy_price=appraisal.subsidy_price,
+            npv=appraisal.npv * mwh,
+            option_value=appraisal.option_value * mwh,
+            subsidy_trigger=appraisal.subsidy_trigger,
+            power_value=appraisal.power_value * mwh,
+            support_value=appraisal.support_value * mwh,
+            net_cost=appraisal.net_cost * mwh,
+            discount_rate=projects.discount_rate,
+        )

@@ -1,0 +1,102 @@
+"""One run: start the processes, let SimPy's clock run, and collect the tables."""
+
+from collections.abc import Callable
+
+import numpy as np
+import pyarrow as pa
+
+from hydrosim.agents.settings import INVESTOR_TYPES
+from hydrosim.policy.auction import AuctionProgram
+from hydrosim.scenario.variant import Variant
+from hydrosim.simulation import clocks, law, lifecycle
+from hydrosim.simulation.accounts import Accounts
+from hydrosim.simulation.model import Hour, HydroModel
+from hydrosim.simulation.returns import record_returns
+from hydrosim.simulation.reviews import Reviews
+from hydrosim.streams import Streams
+
+
+def simulate(
+    variant: Variant, streams: Streams, run_id: int = 0, on_year: Callable[[], None] = lambda: None
+) -> dict[str, pa.Table]:
+    """Run one variant on one replication's random numbers. `on_year` is called as each ends."""
+    model = HydroModel(variant, streams)
+    try:
+        reviews, accounts = Reviews(model), Accounts(model)
+        _start(model, reviews, accounts, on_year)
+        model.env.run(until=model.last_day + 1)
+        record_returns(model, accounts, reviews.counted_on)
+        _record_setting(model, variant, streams)
+        _record_market_days(model)
+        if model.certificates:
+            # The last year is settled in April of the next, just as in a longer run.
+            model.recorder.keep_only("certificate_years")
+            model.env.run(until=clocks.settlement_day(model.settings.end_year) + Hour.MARKET)
+        return model.recorder.tables(run_id)
+    finally:
+        model.dismiss_agents()
+
+
+def _start(
+    model: HydroModel, reviews: Reviews, accounts: Accounts, on_year: Callable[[], None]
+) -> None:
+    process = model.env.process
+    process(clocks.daily(model, reviews))
+    process(clocks.yearly(model, accounts, on_year))
+    process(reviews.monthly())
+    for site in range(len(model.licenses)):
+        process(lifecycle.hold(model, site))
+    for program in model.programs:
+        process(law.legislate(model, program, reviews))
+        if isinstance(program, AuctionProgram):
+            process(law.hold_auctions(model, program, reviews, accounts))
+    process(law.regulate_quotas(model))
+
+
+def _record_setting(model: HydroModel, variant: Variant, streams: Streams) -> None:
+    settings, licenses = model.settings, model.licenses
+    model.recorder.row(
+        "runs",
+        variant=variant.name,
+        seed=streams.seed,
+        replication=streams.replication,
+        is_baseline=variant.is_baseline,
+        start_year=settings.start_year,
+        end_year=settings.end_year,
+        currency=settings.currency,
+        target_gwh=settings.target and settings.target.gwh,
+        target_year=settings.target and settings.target.year,
+    )
+    model.recorder.block(
+        "licenses",
+        len(licenses),
+        license_id=licenses.license_id,
+        investor_id=licenses.owner,
+        investor_type=np.array(INVESTOR_TYPES, dtype=object)[licenses.investor_type],
+        rule=[owner.rule for owner in model.owner],
+        granted_date=licenses.granted_day,
+        capacity_mw=licenses.capacity_mw,
+        production_gwh=licenses.production_mwh / 1000,
+        price_area=licenses.price_area,
+        investment_cost=licenses.investment_cost,
+    )
+
+
+def _record_market_days(model: HydroModel) -> None:
+    if not model.recorder.keeps("market_days"):
+        return
+    count, market = model.last_day + 1 - model.calendar.first_day, model.certificates
+    model.recorder.block(
+        "market_days",
+        count,
+        date=model.calendar.days[:count],
+        spot_price=model.power.spot[:count],
+        forward_price=model.power.quoted_forward()[:count],
+        long_term_price=model.power.level[:count],
+        certificate_price=market.price[:count] if market else 0.0,
+        certificate_forward=market.forward()[:count] if market else 0.0,
+        penalty_price=market.penalty[:count] if market else 0.0,
+        certificate_bank=market.bank[:count] if market else 0.0,
+        production_mwh=model.produced[:count],
+        certificates_issued=model.certified[:count],
+    )
