@@ -11,9 +11,9 @@ import numpy as np
 
 from hydrosim.inputs.grid import Grid, pack, tidy
 from hydrosim.inputs.source import Source
-from hydrosim.inputs.spelling import is_date, is_number
+from hydrosim.inputs.spelling import MISSING, is_date, is_number
 
-_DELIMITERS = "\t;,| "
+_DELIMITERS = "\t;,|"
 _SAMPLE_ROWS = 80
 
 
@@ -64,21 +64,34 @@ def _detect(text: str, is_name: Callable[[str], bool]) -> str:
     lines = (line for line in re.split("[\r\n]", text[:100_000]) if line.strip())
     sample = list(itertools.islice((line for line in lines if line[0] != "#"), _SAMPLE_ROWS))
 
-    def score(delimiter: str) -> int:
+    def cells(delimiter: str, lines: list[str]) -> list[str]:
         rows = (
-            next(csv.reader([line], delimiter=delimiter, skipinitialspace=True))
-            for line in sample
+            next(csv.reader([line.strip(" ")], delimiter=delimiter, skipinitialspace=True))
+            for line in lines
             if delimiter in line
         )
-        cells = [cell for row in rows if len(row) > 1 for cell in row[:40]]
-        if (
-            delimiter == " "
-            and sum(bool(re.search("[;|]|,$", cell)) for cell in cells) > len(sample) / 2
-        ):
-            return 0
-        return sum(2 * is_date(cell) or is_number(cell) or is_name(cell) for cell in cells)
+        return [cell for row in rows if len(row) > 1 for cell in row[:40]]
 
-    return max(_DELIMITERS, key=score)
+    scores = {
+        delimiter: sum(
+            is_date(cell) or is_number(cell) or is_name(cell) for cell in cells(delimiter, sample)
+        )
+        for delimiter in (*_DELIMITERS, " ")
+    }
+    best = max(_DELIMITERS, key=scores.__getitem__)
+    # Spaces also occur inside cells, so they separate only if they leave nothing but values.
+    spaced = cells(" ", [line for line in sample if line.lstrip()[0].isdigit()])
+    clean = bool(spaced) and sum(map(_is_value, spaced)) > 0.9 * len(spaced)
+    if clean and scores[" "] >= scores[best]:
+        return " "
+    if not scores[best]:  # nothing is recognized, so that an error can at least list the columns
+        return max(_DELIMITERS, key="".join(sample).count) if not scores[" "] else " "
+    return best
+
+
+def _is_value(cell: str) -> bool:
+    clock = re.fullmatch(r"\d\d?(:\d\d)+", cell)
+    return is_date(cell) or is_number(cell) or cell.lower() in MISSING or bool(clock)
 
 
 class _TableParser(HTMLParser):

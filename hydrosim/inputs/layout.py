@@ -72,6 +72,8 @@ def _filled(row: list[str]) -> int:
 
 
 def _is_units(row: list[str]) -> bool:
+    if set(row) <= {"", "-"}:  # a dash stands for a pure number
+        return True
     return any(map(is_unit, row)) and not any(is_number(cell) or is_date(cell) for cell in row)
 
 
@@ -125,7 +127,10 @@ def find_body(grid: Grid, head: Head) -> Body:
     kinds = [_kind(cell) for cell in model]
     key = next((kinds.index(kind) for kind in ("date", "number") if kind in kinds), 0)
     keep = np.ones(len(rows), dtype=np.bool_)
-    for place in np.flatnonzero(~matches(grid.column(key, rows), r"\d[^:]*|\d.*\d:\d.*")):
+    # Only rows that are not plainly records are looked at one by one, for the sake of speed.
+    doubtful = ~matches(grid.column(key, rows), r"\d[^:]*|\d.*\d:\d.*")
+    doubtful |= matches(grid.column(0, rows), f"(?i){_SUMMARY.pattern}|#.*")
+    for place in np.flatnonzero(doubtful).tolist():
         row = grid.row(rows[place])
         captioned = place > 0 and not keep[place - 1]
         apart = bool(captioned or rows[place] - rows[max(place - 1, 0)] > 1)

@@ -184,7 +184,7 @@ def _register_rows(table: Table, start_year: int) -> pd.DataFrame:
     table = table.only(recent)
     rows = pd.DataFrame(
         {
-            "license_id": _ids(table),
+            "license_id": [re.sub(r"[.,]0$", "", number) for number in _ids(table)],
             "owner": ["" if text == "NA" else text for text in table.texts(place["owner"])],
             "commissioned_date": days[recent].astype("datetime64[ns]"),
             "capacity_mw": capacity[recent],

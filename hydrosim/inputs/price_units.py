@@ -109,6 +109,9 @@ def _currency(source: Source, clues: Clues, currency: str | None, unit: str, sai
         "the file's name": currencies_in(clues.name),
     }
     code = _agreed(source, stated, CURRENCY_KEY)
+    if code is None and _says(f"{said} {unit}", "øre"):
+        source.note(f"prices in øre are read as Norwegian ({CURRENCY_KEY}).")
+        return "NOK"
     if code is None:
         raise source.error(
             f'does not state its currency. Set {CURRENCY_KEY} = "EUR" or "NOK", as the case is.'

@@ -86,8 +86,12 @@ def _by_year(table: Table, year_column: int, column: int) -> dict[int, float]:
     quotas = _fractions(table, column)
     given = ~np.isnan(quotas)
     by_year = dict(sorted(zip(map(int, years[given]), quotas[given].tolist(), strict=True)))
-    if holes := [year for year in range(min(by_year), max(by_year)) if year not in by_year]:
-        table.source.note(f"{table.names[column]} has no quota for {listing(holes, most=5)}.")
+    # An act's column is blank before the act; elsewhere a year without a quota is a hole.
+    start = min(by_year) if column != table.find("quota") else int(years.min())
+    if holes := [year for year in range(start, int(years.max()) + 1) if year not in by_year]:
+        table.source.note(
+            f"the column {table.names[column]} has nothing for {listing(holes, most=5)}."
+        )
     return by_year
 
 

@@ -164,7 +164,7 @@ def _refuse_codes(table: Table, column: int, values: Floats, signed: bool) -> No
 
 def _clocks_change(days: pd.DatetimeIndex, months: tuple[int, ...]) -> Mask:
     """The last Sunday of these months."""
-    last_sunday = (days.dayofweek == 6) & (days.day + 7 > days.days_in_month)
+    last_sunday = (days.day_of_week == 6) & (days.day + 7 > days.days_in_month)
     return np.asarray(last_sunday & days.month.isin(months), dtype=np.bool_)
 
 

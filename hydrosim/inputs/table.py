@@ -217,9 +217,13 @@ def _note_skipped(source: Source, grid: Grid, rows: Integers) -> None:
 
 def _column_names(source: Source, grid: Grid, head: Head, records: Integers) -> tuple[str, ...]:
     names = list(head.names) or [""] * len(grid.row(records[0]))
-    while head.names and grid.delimiter == "," and not names[-1]:
-        names.pop()
-    if (row := first(grid.filled(skip=len(names))[records] > 0)) is not None:
+    wrong = grid.filled(skip=len(names))[records] > 0
+    if any(names):
+        # After a trailing separator in the header, only its length shows that a row has slid.
+        named = max(place for place, name in enumerate(names, start=1) if name)
+        longer = np.diff(grid.starts)[records] > len(names)
+        wrong |= longer & (grid.filled(skip=named)[records] > 0)
+    if (row := first(wrong)) is not None:
         advice = (
             "Put numbers with a decimal comma, and names with a comma, in quotation marks, or "
             "separate the columns with semicolons."
@@ -227,7 +231,7 @@ def _column_names(source: Source, grid: Grid, head: Head, records: Integers) -> 
             else "Name every column, and put text that holds the separator in quotation marks."
         )
         raise source.error(
-            f"has more cells than the table's {counted(len(names), 'column')}. {advice}",
+            f"has more cells than the table has columns. {advice}",
             row=int(grid.lines[records[row]]),
         )
     return tuple(" ".join(name.split()) or f"column {n}" for n, name in enumerate(names, start=1))
