@@ -30,7 +30,8 @@ def declining_balance_factor(rate: Numbers, term: Numbers, years: Numbers) -> Nu
     10.0
     """
     level = annuity_factor(rate, 0.0, 0.0, years)
-    flat = np.abs(rate) < 1e-8
+    # Near a rate of zero the closed form cancels to noise, and two terms of its series serve.
+    flat, series = np.abs(rate) < 1e-6, years**2 * (1 / 2 - rate * years / 3)
     ramp = (level - years * np.exp(-rate * years)) / np.where(flat, 1.0, rate)
-    factor: Numbers = plain(level - np.where(flat, years**2 / 2, ramp) / term)
+    factor: Numbers = plain(level - np.where(flat, series, ramp) / term)
     return factor

@@ -26,10 +26,10 @@ def inverse_beta(discount_rate: float, log_drift: Numbers, variance: Numbers) ->
     2.6666
     """
     root = np.sqrt(log_drift**2 + 2 * discount_rate * np.maximum(variance, 0.0))
-    return np.asarray((log_drift + root) / (2 * discount_rate))
+    return np.asarray(np.maximum(log_drift + root, 0.0) / (2 * discount_rate))
 
 
 def waiting_value(npv_at_trigger: Numbers, progress: Numbers, inverse: Numbers) -> Floats:
     """NPV* · (V/V*)^β, where `progress` is V/V* and `inverse` is 1/β."""
-    with np.errstate(divide="ignore"):
+    with np.errstate(divide="ignore", over="ignore"):
         return np.asarray(npv_at_trigger * np.clip(progress, 0.0, 1.0) ** np.divide(1.0, inverse))
