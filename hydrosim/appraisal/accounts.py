@@ -24,8 +24,8 @@ def return_figures(
     modified = modified_internal_rate(flows, rate, reinvested)
     return [
         Figure("npv", "NPV", net_present_value(flows, rate), currency, main=True),
-        Figure("irr", "", rates[0] if len(rates) == 1 else None, PERCENT),
-        Figure("internal_rates", "IRR", rates, PERCENT, main=True),
+        Figure("irr", "IRR, if unique", rates[0] if len(rates) == 1 else None, PERCENT, main=True),
+        Figure("internal_rates", "", rates, PERCENT),
         Figure("mirr", "Modified IRR", modified, PERCENT),
         Figure("payback_years", "Payback", payback_years(flows), "years"),
         Figure(

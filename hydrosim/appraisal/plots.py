@@ -35,7 +35,7 @@ def write_plot(appraisal: Appraisal, path: Path) -> None:
             include_plotlyjs=index == 0,
             div_id=f"chart-{index + 1}",
             default_height="520px",
-            config={"displaylogo": False},
+            config={"displaylogo": False, "showSendToCloud": False},
         )
         for index, chart in enumerate(appraisal.charts())
     ]
@@ -54,8 +54,10 @@ def write_plot(appraisal: Appraisal, path: Path) -> None:
 def _figure(chart: Chart) -> go.Figure:
     branches = [series for series in chart.series if series.style == "branches"]
     others = [series for series in chart.series if series.style != "branches"]
+    markers = sum(len(series.y) for series in chart.series if series.style == "points")
+    size = 11 if markers < 100 else 7 if markers < 500 else 4
     figure = go.Figure(
-        [_trace(s, index) for group in (branches, others) for index, s in enumerate(group)]
+        [_trace(s, index, size) for group in (branches, others) for index, s in enumerate(group)]
     )
     figure.update_layout(
         template="plotly_white",
@@ -65,12 +67,24 @@ def _figure(chart: Chart) -> go.Figure:
         legend={"orientation": "h", "y": -0.18},
         margin={"t": 60},
         xaxis={"title": chart.x_label},
-        yaxis={"title": chart.y_label, "type": "log" if chart.log_y else "linear"},
+        yaxis={"title": chart.y_label},
     )
+    if chart.log_y:
+        figure.update_yaxes(type="log", tickvals=_log_ticks(chart), tickformat=",.12~g")
     return figure
 
 
-def _trace(series: Series, index: int) -> go.Scatter | go.Bar:
+def _log_ticks(chart: Chart) -> list[float] | None:
+    """Ticks at 1, 2 and 5 for a short axis, where Plotly would label them with a bare digit."""
+    values = np.concatenate([np.asarray(series.y, dtype=float) for series in chart.series])
+    decades = np.floor(np.log10(values[np.isfinite(values) & (values > 0)]))
+    if np.ptp(decades) > 5:
+        return None
+    powers = np.arange(decades.min(), decades.max() + 2).tolist()
+    return [digit * 10.0**power for power in powers for digit in (1, 2, 5)]
+
+
+def _trace(series: Series, index: int, size: int) -> go.Scatter | go.Bar:
     color, y = _COLORS[index % len(_COLORS)], np.asarray(series.y, dtype=float)
     points = {"name": series.name, "x": series.x, "y": np.where(np.isfinite(y), y, np.nan)}
     if series.style == "bars":
@@ -79,7 +93,6 @@ def _trace(series: Series, index: int) -> go.Scatter | go.Bar:
         line = {"color": "#cccccc", "width": 1}
         return go.Scatter(**points, mode="lines", line=line, showlegend=False, hoverinfo="skip")
     if series.style == "points":
-        size = 11 if len(y) < 60 else 7 if len(y) < 300 else 4
         return go.Scatter(
             **points,
             mode="markers+text" if series.labels else "markers",

@@ -1,8 +1,7 @@
 """A lattice's nodes as tables and as a chart."""
 
-from collections.abc import Mapping
-
-import numpy as np
+import math
+from collections.abc import Iterator, Mapping
 
 from hydrosim.appraisal.answer import Chart, Column, Series, Table
 from hydrosim.appraisal.text import number
@@ -19,8 +18,7 @@ def node_table(trees: Mapping[str, DecisionTree]) -> Table:
     rows = [
         (stage, nodes.year, nodes.project_value[at], nodes.option_value[at], nodes.decision[at])
         for stage, tree in trees.items()
-        for nodes in tree.steps
-        for at in _sample(nodes)
+        for nodes, at in _sample(tree)
     ]
     keys = ("stage", "year", "project_value", "option_value", "decision")
     columns = [Column(k, k, cells) for k, cells in zip(keys, zip(*rows, strict=True), strict=True)]
@@ -46,7 +44,7 @@ def node_grid(tree: DecisionTree, title: str, currency: str) -> list[Table]:
 
 def tree_chart(tree: DecisionTree, title: str, currency: str) -> Chart:
     """Each node at its year and project value, marked with its decision."""
-    points = [(nodes, at) for nodes in tree.steps for at in _sample(nodes)]
+    points = list(_sample(tree))
     series = [_branches(tree)] if len(tree.steps) <= _MOST_STEPS_BRANCHED + 1 else []
     for decision in _DECISIONS:
         if chosen := [(nodes, at) for nodes, at in points if nodes.decision[at] == decision]:
@@ -69,10 +67,12 @@ def _branches(tree: DecisionTree) -> Series:
     return Series("", years, values, "branches")
 
 
-def _sample(nodes: Nodes) -> list[int]:
+def _sample(tree: DecisionTree) -> Iterator[tuple[Nodes, int]]:
     """Every node, or in a long lattice an even sample of those within five deviations."""
-    step = len(nodes.decision) - 1
-    if step < _MOST_NODES_A_STEP:
-        return list(range(step + 1))
-    spread = np.linspace(-2.5, 2.5, _MOST_NODES_A_STEP) * np.sqrt(step)
-    return sorted({round(step / 2 + offset) for offset in spread.tolist()})
+    is_long = len(tree.steps[-1].decision) > _MOST_NODES_A_STEP
+    for nodes in tree.steps:
+        step = len(nodes.decision) - 1
+        reach = min(2.5 * math.sqrt(step), step / 2) if is_long else step / 2
+        first, last = math.ceil(step / 2 - reach), math.floor(step / 2 + reach)
+        for at in range(first, last + 1, (last - first) // _MOST_NODES_A_STEP + 1):
+            yield nodes, at

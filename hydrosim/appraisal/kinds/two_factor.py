@@ -121,7 +121,7 @@ class TwoFactorCase(Case):
         values = self.exposure.present_values(self.power.price, self.subsidy.price)
         decision, unit = self.decide(values), self.per_mwh
         subsidy = float(self.exposure.subsidy_price(decision.subsidy_trigger))
-        power, money = self._power_trigger(), f"{self.currency} per MWh a year"
+        power, money = self._power_trigger(self.subsidy.price), f"{self.currency} per MWh a year"
         figures = [
             Figure("decision", "Decision", "invest" if decision.invest else "wait", main=True),
             Figure("subsidy_trigger", "Subsidy trigger", subsidy, unit, main=True),
@@ -166,9 +166,9 @@ class TwoFactorCase(Case):
         paid, sure = self._npv(PresentValues(0.0, 1.0, 0.0)), self.exposure
         return Exposure(sure.power, paid * sure.subsidy, sure.cost).breakeven_subsidy(power_price)
 
-    def _power_trigger(self) -> float:
+    def _power_trigger(self, subsidy_price: float) -> float:
         def invests(price: float) -> bool:
-            return bool(self.decide(self.exposure.present_values(price, self.subsidy.price)).invest)
+            return bool(self.decide(self.exposure.present_values(price, subsidy_price)).invest)
 
         return lowest_level(invests, self._price_scale())
 
@@ -233,7 +233,9 @@ class TwoFactorCase(Case):
         return notes
 
     def _boundary_chart(self) -> Chart:
-        prices = np.linspace(0.0, max(3 * self._price_scale(), 2 * self.power.price), 241)
+        unaided, scale = self._power_trigger(0.0), self._price_scale()
+        reach = 1.2 * max(unaided, scale) if unaided < 10 * scale else 3 * scale
+        prices = np.linspace(0.0, reach, 241)
         triggers = self.exposure.implied_subsidy(prices, self.decide)
         series = [Series(_RULE_NAMES[self.method], prices, triggers)]
         series.append(
