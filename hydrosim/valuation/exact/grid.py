@@ -86,16 +86,3 @@ def _graded(
     nodes: Floats = np.interp(levels, mass, points)
     nodes[below] = pinned
     return nodes
-
-
-def differences(nodes: Floats) -> tuple[Floats, Floats]:
-    """Weights on the previous, own and next node for the first and the second derivative.
-
-    Each has shape (3, nodes), and is zero at both ends.
-    """
-    slope, curvature = np.zeros((2, 3, nodes.size))
-    back, ahead = np.diff(nodes)[:-1], np.diff(nodes)[1:]
-    spans = np.array([back * (back + ahead), -back * ahead, ahead * (back + ahead)])
-    slope[:, 1:-1] = np.array([-ahead, back - ahead, back]) / spans
-    curvature[:, 1:-1] = 2 / spans
-    return slope, curvature

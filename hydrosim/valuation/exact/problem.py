@@ -5,9 +5,9 @@ from typing import NamedTuple
 import numpy as np
 
 from hydrosim.valuation.exact.grid import RESOLUTIONS, revenue_nodes, share_nodes, year_nodes
-from hydrosim.valuation.exact.risk import PolicyRisk, indifferent_share
+from hydrosim.valuation.exact.risk import NO_RISK, PolicyRisk, indifferent_share, npv_today
 from hydrosim.valuation.numbers import Floats
-from hydrosim.valuation.project import Beliefs
+from hydrosim.valuation.project import Beliefs, PresentValues
 
 FOREVER = 3000.0
 """Years after which a value that converges has done so."""
@@ -45,13 +45,20 @@ class Problem(NamedTuple):
         drift = max(self.beliefs.power_drift, self.beliefs.subsidy_drift - withdrawal)
         return drift - self.beliefs.discount_rate
 
+    def payoff(self, w: Floats) -> Floats:
+        """What building pays, as a multiple of |K|, by revenue and by the shares `w`."""
+        revenue = np.abs(self.revenues)[:, None]
+        project = PresentValues(revenue * (1 - w), revenue * w, 1.0 if self.has_cost else -1.0)
+        npv = npv_today(project, self.beliefs, risk=self.risk, power_kept=self.power_kept)
+        return np.asarray(npv)
+
     def without_support(self) -> "Problem":
         """The one-factor problem on x - K."""
         both = self.beliefs
         power = Beliefs(
             both.discount_rate, both.power_drift, both.power_volatility, both.power_drift
         )
-        return Problem(power, PolicyRisk(), 1.0, self.grid, self.has_cost)
+        return Problem(power, NO_RISK, 1.0, self.grid, self.has_cost)
 
 
 def longest_wait(growth: float) -> float:

@@ -6,13 +6,15 @@ beyond one point of each line. The solve along w sees the constraint through the
 of delay, its Lagrange multiplier, so a value that has settled solves the perpetual problem.
 """
 
+import math
+
 import numpy as np
 
-from hydrosim.valuation.exact.compiled import kernel
+from hydrosim.valuation.exact.compiled import inlined, kernel
 from hydrosim.valuation.exact.equation import Equation
 from hydrosim.valuation.numbers import Floats
 
-THETA = 0.5 + 3**0.5 / 6
+THETA = 0.5 + math.sqrt(3) / 6
 """The implicit weight that keeps the scheme stable where drift outweighs volatility."""
 
 
@@ -39,36 +41,49 @@ def step(
             owed[i, j] = value[i, j] + years / 2 * change[i, j]
             rise = THETA * (inflow_after[i, j] - inflow_before[i, j])
             change[i, j] = years * (change[i, j] + rise + delay_cost[i, j])
-    _solve_along_share(equation.along_share, THETA * years, change)
+    _solve_along_share(equation.implicit_along_share, THETA * years, change)
     _solve_along_revenue(factors, payoff, years, change, value, delay_cost)
     _rate_of_change(equation, value, inflow_after, change)
     for i in range(rows):
         for j in range(columns):
             change[i, j] = owed[i, j] - value[i, j] + years * (change[i, j] / 2 + delay_cost[i, j])
-    _solve_along_share(equation.along_share, THETA * years, change)
+    _solve_along_share(equation.implicit_along_share, THETA * years, change)
     _solve_along_revenue(factors, payoff, years, change, value, delay_cost)
 
 
 @kernel
 def _rate_of_change(equation: Equation, value: Floats, inflow: Floats, rate: Floats) -> None:
     """∂F/∂τ for a holder who waits."""
-    slope, curvature, drift, variance, _, decay, along_share, mixed = equation
+    drift, variance, decay = equation.drift, equation.variance, equation.decay
+    along_share, mixed = equation.along_share, equation.mixed
     rows, columns = value.shape
-    tilt = np.empty(columns)
+    line, tilt = np.zeros(columns + 4), np.zeros(columns + 4)  # Padded for the stencils in w.
     for i in range(rows):
-        below, above = max(i - 1, 0), min(i + 1, rows - 1)
-        s0, s1, s2 = slope[0, i], slope[1, i], slope[2, i]
-        c0, c1, c2 = curvature[0, i], curvature[1, i], curvature[2, i]
+        i0, i1, i3, i4 = max(i - 2, 0), max(i - 1, 0), min(i + 1, rows - 1), min(i + 2, rows - 1)
+        slope, curvature = _at(equation.slope, i), _at(equation.curvature, i)
+        rising, falling = _at(equation.upwind[0], i), _at(equation.upwind[1], i)
         for j in range(columns):
-            low, own, high = value[below, j], value[i, j], value[above, j]
-            tilt[j] = s0 * low + s1 * own + s2 * high
-            bend = c0 * low + c1 * own + c2 * high
-            rate[i, j] = inflow[i, j] + drift[j] * tilt[j] + variance[j] * bend - decay * own
-        for j in range(columns - 2):
-            total = 0.0
-            for k in range(3):
-                total += along_share[k, j + 1] * value[i, j + k] + mixed[k, j + 1] * tilt[j + k]
-            rate[i, j + 1] += total
+            near = value[i0, j], value[i1, j], value[i, j], value[i3, j], value[i4, j]
+            line[j + 2], tilt[j + 2] = value[i, j], _dot(slope, near)
+            growth = drift[0, j] * _dot(rising, near) + drift[1, j] * _dot(falling, near)
+            rate[i, j] = growth + variance[j] * _dot(curvature, near)
+        for j in range(columns):
+            total = inflow[i, j] - decay * line[j + 2]
+            for k in range(5):
+                total += along_share[k, j] * line[j + k]
+            for k in range(1, 4):
+                total += mixed[k, j] * tilt[j + k]
+            rate[i, j] += total
+
+
+@inlined
+def _at(stencil: Floats, i: int) -> tuple[float, ...]:
+    return stencil[0, i], stencil[1, i], stencil[2, i], stencil[3, i], stencil[4, i]
+
+
+@inlined
+def _dot(a: tuple[float, ...], b: tuple[float, ...]) -> float:
+    return a[0] * b[0] + a[1] * b[1] + a[2] * b[2] + a[3] * b[3] + a[4] * b[4]
 
 
 @kernel
@@ -77,9 +92,9 @@ def _solve_along_share(stencil: Floats, weight: float, change: Floats) -> None:
     rows, columns = change.shape
     carried = np.zeros(columns)
     for j in range(1, columns - 1):
-        lower = weight * stencil[0, j]
-        pivot = 1 / (1 - weight * stencil[1, j] - lower * carried[j - 1])
-        carried[j] = weight * stencil[2, j] * pivot
+        lower = weight * stencil[1, j]
+        pivot = 1 / (1 - weight * stencil[2, j] - lower * carried[j - 1])
+        carried[j] = weight * stencil[3, j] * pivot
         for i in range(rows):
             change[i, j] = (change[i, j] + lower * change[i, j - 1]) * pivot
     for back in range(2, columns):
@@ -95,20 +110,22 @@ def _factor_along_revenue(equation: Equation, weight: float) -> Floats:
 
     Returns each node's weight on the node before, inverse pivot, and weight on the node after.
     """
-    slope, curvature, drift = equation.slope, equation.curvature, equation.drift
-    rows, columns = slope.shape[1], drift.size
+    drift, discount = equation.drift, 1 + weight * equation.decay
+    rows, columns = equation.slope.shape[1], drift.shape[1]
     # Where the two prices hedge each other, v is near zero. The solve along w brings in ripples
     # from beside such a column, which grow unless they meet the variance that they came from.
     variance = equation.variance + 2 * weight * equation.variance_gain
     factors, carried = np.empty((3, rows, columns)), np.zeros(columns)
     for i in range(rows):
-        s0, s1, s2 = weight * slope[0, i], weight * slope[1, i], weight * slope[2, i]
-        c0, c1, c2 = weight * curvature[0, i], weight * curvature[1, i], weight * curvature[2, i]
+        rising, falling = _at(equation.implicit_upwind[0], i), _at(equation.implicit_upwind[1], i)
+        curvature = _at(equation.curvature, i)
         for j in range(columns):
-            lower = s0 * drift[j] + c0 * variance[j]
-            own = s1 * drift[j] + c1 * variance[j] - weight * equation.decay
-            pivot = 1 / (1 - own - lower * carried[j])
-            carried[j] = (s2 * drift[j] + c2 * variance[j]) * pivot
+            up, down, spread = weight * drift[0, j], weight * drift[1, j], weight * variance[j]
+            lower = up * rising[1] + down * falling[1] + spread * curvature[1]
+            own = up * rising[2] + down * falling[2] + spread * curvature[2]
+            upper = up * rising[3] + down * falling[3] + spread * curvature[3]
+            pivot = 1 / (discount - own - lower * carried[j])
+            carried[j] = upper * pivot
             factors[0, i, j], factors[1, i, j], factors[2, i, j] = lower, pivot, carried[j]
     return factors
 
