@@ -24,6 +24,12 @@ class Problem(NamedTuple):
     """Whether K is above zero. K keeps its sign, so each sign is a problem of its own."""
 
     @property
+    def gaps(self) -> int:
+        """Intervals along the gap: more if the license's value grows without bound along it."""
+        unbounded = self.beliefs.power_drift > self.beliefs.discount_rate
+        return RESOLUTIONS[self.grid].gaps * (2 if unbounded else 1)
+
+    @property
     def revenues(self) -> Floats:
         return revenue_nodes(RESOLUTIONS[self.grid].revenues, self.has_cost)
 

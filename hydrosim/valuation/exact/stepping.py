@@ -6,16 +6,11 @@ beyond one point of each line. The solve along w sees the constraint through the
 of delay, its Lagrange multiplier, so a value that has settled solves the perpetual problem.
 """
 
-import math
-
 import numpy as np
 
 from hydrosim.valuation.exact.compiled import inlined, kernel
 from hydrosim.valuation.exact.equation import Equation
 from hydrosim.valuation.numbers import Floats
-
-THETA = 0.5 + math.sqrt(3) / 6
-"""The implicit weight that keeps the scheme stable where drift outweighs volatility."""
 
 
 @kernel
@@ -25,29 +20,31 @@ def step(
     inflow_before: Floats,
     inflow_after: Floats,
     years: float,
+    theta: float,
     value: Floats,
     delay_cost: Floats,
 ) -> None:
     """Add `years` to the time left, updating `value` and `delay_cost` in place.
 
     The inflows are hazard × the value of the state that follows, at each end of the step.
+    `theta` is the weight of the implicit part.
     """
     rows, columns = value.shape
     change, owed = np.empty((rows, columns)), np.empty((rows, columns))
-    factors = _factor_along_revenue(equation, THETA * years)
+    factors = _factor_along_revenue(equation, theta * years)
     _rate_of_change(equation, value, inflow_before, change)
     for i in range(rows):
         for j in range(columns):
             owed[i, j] = value[i, j] + years / 2 * change[i, j]
-            rise = THETA * (inflow_after[i, j] - inflow_before[i, j])
+            rise = theta * (inflow_after[i, j] - inflow_before[i, j])
             change[i, j] = years * (change[i, j] + rise + delay_cost[i, j])
-    _solve_along_share(equation.implicit_along_share, THETA * years, change)
+    _solve_along_share(equation.implicit_along_share, theta * years, change)
     _solve_along_revenue(factors, payoff, years, change, value, delay_cost)
     _rate_of_change(equation, value, inflow_after, change)
     for i in range(rows):
         for j in range(columns):
             change[i, j] = owed[i, j] - value[i, j] + years * (change[i, j] / 2 + delay_cost[i, j])
-    _solve_along_share(equation.implicit_along_share, THETA * years, change)
+    _solve_along_share(equation.implicit_along_share, theta * years, change)
     _solve_along_revenue(factors, payoff, years, change, value, delay_cost)
 
 

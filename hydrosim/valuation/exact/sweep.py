@@ -18,6 +18,9 @@ from hydrosim.valuation.numbers import Floats
 INSTANT = 1e-7
 """Years. The boundary jumps at the last moment, so it is also found this long before."""
 
+SHARP, STEADY = 0.3, 0.5 + math.sqrt(3) / 6
+"""Implicit weights. The first has the smaller error; the second keeps long steps stable."""
+
 SETTLING_YEARS = 30.0
 SETTLED = 2e-8
 """Beyond `SETTLING_YEARS`, a value that changes by less than this in a year is taken as final."""
@@ -43,9 +46,8 @@ def sweep(problem: Problem, w: Floats, gap: float, unsupported: Unsupported) -> 
     """
     held = _License(problem, w, gap, unsupported)
     yield held.slice()
-    longest = _longest_step(problem)
     for start, end in pairwise([0.0, INSTANT, *problem.years[1:].tolist()]):
-        steps = math.ceil((end - start) / longest)
+        steps = math.ceil((end - start) / held.longest_step)
         for _ in range(steps):
             if not held.settled:
                 held.extend((end - start) / steps)
@@ -68,7 +70,7 @@ class _License:
         self._value = np.maximum(self._payoff, unsupported(gap))
         self._delay_cost = np.zeros_like(self._value)
         self._inflow = self._expected_jump()
-        self.settled = False
+        self.longest_step, self.settled = _longest_step(problem), False
 
     def extend(self, years: float) -> None:
         """Add `years` to the time left."""
@@ -76,8 +78,9 @@ class _License:
             self._enacted.extend(years)
         self._years += years
         previous = self._value.copy() if self._years > SETTLING_YEARS else None
+        theta = SHARP if years <= self.longest_step / 4 else STEADY
         inflows = self._inflow, self._expected_jump()
-        step(self._equation, self._payoff, *inflows, years, self._value, self._delay_cost)
+        step(self._equation, self._payoff, *inflows, years, theta, self._value, self._delay_cost)
         self._inflow = inflows[1]
         if previous is not None:
             change = np.abs(self._value - previous).max(axis=1) / (1 + np.abs(self._z))

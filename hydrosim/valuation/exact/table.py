@@ -27,8 +27,7 @@ class Table:
     def __init__(self, problem: Problem) -> None:
         self._problem = problem
         self._revenues, self._shares = Axis.of(problem.revenues), Axis.of(problem.shares)
-        resolution = RESOLUTIONS[problem.grid]
-        self._gaps, self._times = resolution.gaps, resolution.times
+        self._gaps, self._times = problem.gaps, RESOLUTIONS[problem.grid].times
         self._plane = self._revenues.nodes.size, self._shares.nodes.size
         rows, nodes = self._gaps + 2, self._times + 1
         # Memory is taken from the system only as it is written.
