@@ -15,6 +15,7 @@ from hydrosim.inputs.spelling import MISSING, is_date, is_number
 
 _DELIMITERS = "\t;,|"
 _SAMPLE_ROWS = 80
+_WRAPPED = re.compile(r'"(?:[^"]++|"")*+"')
 
 
 def text_grid(text: str, source: Source, is_name: Callable[[str], bool]) -> Grid:
@@ -25,6 +26,7 @@ def text_grid(text: str, source: Source, is_name: Callable[[str], bool]) -> Grid
         return _html_grid(text, source)
     if re.match(r'(\[\s*)?\{\s*"', opening):
         raise source.error("is JSON, not a table. Save it as CSV, xlsx or Parquet.")
+    text = _unwrap_rows(text)
     declared = re.match(r'"?sep=([\t;,|])', opening)
     delimiter = source.format.delimiter or (declared[1] if declared else _detect(text, is_name))
     ends = [0]
@@ -35,6 +37,19 @@ def text_grid(text: str, source: Source, is_name: Callable[[str], bool]) -> Grid
             pass
     lines = np.array(ends[:-1], dtype=np.int64) + 1
     return Grid(cells, starts, lines, np.zeros(len(cells), dtype=np.bool_), delimiter)
+
+
+def _unwrap_rows(text: str) -> str:
+    """A spreadsheet that did not know the delimiter saves each row as one cell in quotes."""
+    opening = [line for line in text[:5000].splitlines()[:3] if line]
+    if not opening or not all(
+        _WRAPPED.fullmatch(line) and re.search("[,;]", line) for line in opening
+    ):
+        return text
+    return "\n".join(
+        line[1:-1].replace('""', '"') if _WRAPPED.fullmatch(line) else line
+        for line in re.split("\r\n?|\n", text)
+    )
 
 
 def _records(

@@ -15,13 +15,14 @@ import python_calamine as calamine
 
 from hydrosim.inputs.decoding import decode
 from hydrosim.inputs.delimited import text_grid
-from hydrosim.inputs.grid import Cells, Grid, pack, tidy
+from hydrosim.inputs.grid import Cells, Grid, by_rows, first, pack, tidy
 from hydrosim.inputs.source import Source, listing
 from hydrosim.inputs.spelling import fold
 
 MAX_BYTES = 100_000_000
 MAX_UNPACKED_BYTES = 400_000_000
 MAX_CELLS = 20_000_000
+MAX_COLUMNS = 16_384  # as in a spreadsheet
 
 _SHRINK = "Keep only the rows and columns that you need."
 _WORKBOOK = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
@@ -39,7 +40,11 @@ def read_grids(source: Source, is_name: Callable[[str], bool]) -> list[Grid]:
     if raw.startswith(b"PAR1"):
         return [_parquet_grid(raw, source)]
     text, code_page = decode(raw, source)
-    return [replace(text_grid(text, source, is_name), code_page=code_page)]
+    grid = text_grid(text, source, is_name)
+    if (row := first(np.diff(grid.starts) > MAX_COLUMNS)) is not None:
+        problem = f"has more than the limit of {MAX_COLUMNS:,} columns. {_SHRINK}"
+        raise source.error(problem, row=int(grid.lines[row]))
+    return [replace(grid, code_page=code_page)]
 
 
 def _read_bytes(source: Source) -> bytes:
@@ -147,19 +152,18 @@ def _parquet_grid(raw: bytes, source: Source) -> Grid:
         table = file.read()
     except (pa.ArrowException, OSError):
         raise source.error("is a damaged Parquet file. Write it again.") from None
-    height, width = table.num_rows + 1, table.num_columns
+    if not table.num_columns:
+        raise source.error("has no columns. Write it again.")
     names = ["" if name.startswith("__index_level") else name for name in table.column_names]
-    by_column = [pa.array([], pa.string())]
-    for name, column in zip(names, table.columns, strict=True):
-        by_column += [pa.array([name.strip()]), _column_text(column)]
-    by_row = np.arange(height * width, dtype=np.int32).reshape(width, height).T.ravel()
-    typed = [pa.types.is_floating(kind) or pa.types.is_decimal(kind) for kind in table.schema.types]
-    return Grid(
-        pa.concat_arrays(by_column).take(by_row),
-        starts=np.arange(height + 1, dtype=np.int64) * width,
-        lines=np.arange(height, dtype=np.int64),
-        typed=np.tile(np.array(typed, dtype=np.bool_), height),
+    cells, starts = by_rows(
+        [
+            pa.concat_arrays([pa.array([tidy(name).strip()]), _column_text(column)])
+            for name, column in zip(names, table.columns, strict=True)
+        ]
     )
+    typed = [pa.types.is_floating(kind) or pa.types.is_decimal(kind) for kind in table.schema.types]
+    lines = np.arange(table.num_rows + 1, dtype=np.int64)
+    return Grid(cells, starts, lines, np.tile(typed, len(lines)))
 
 
 def _column_text(column: Cells) -> Cells:

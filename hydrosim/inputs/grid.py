@@ -70,6 +70,13 @@ def pack(rows: Iterable[Sequence[str]]) -> tuple[Cells, Integers]:
     return pa.concat_arrays(chunks), np.cumsum(widths, dtype=np.int64)
 
 
+def by_rows(columns: Sequence[Cells]) -> tuple[Cells, Integers]:
+    """The cells of equally long columns, row after row, and the start of each row."""
+    height, width = len(columns[0]), len(columns)
+    order = np.arange(height * width, dtype=np.int32).reshape(width, height).T.ravel()
+    return pa.concat_arrays(columns).take(order), np.arange(height + 1, dtype=np.int64) * width
+
+
 def tidy(text: str) -> str:
     """Text with composed accents and plain spaces, and without invisible characters."""
     for invisible in "\x00\ufeff\u200b":

@@ -104,7 +104,7 @@ def _header_above(
     candidates = [
         index
         for index, row in above.items()
-        if (_filled(row) > 1 or (len(row) > 1 and not row[0]))
+        if (_filled(row) > 1 or not row[0] or len(record) == 1)
         and (any(map(is_name, row)) or not any(is_number(cell) or is_date(cell) for cell in row))
         and (not row[0].startswith("#") or len(row) == len(record))
     ]
@@ -114,7 +114,9 @@ def _header_above(
         only_units = all(is_unit(cell) for cell in lower if cell)
         if _is_units(lower) and (only_units or not named) and _filled(upper) >= _filled(lower):
             return candidates[-2]
-    return candidates[-1] if candidates else None
+    # Failing that, numbers can be names: those of stations, beside an unnamed column of dates.
+    numbered = [index for index, row in above.items() if row[0] == "" and len(row) == len(record)]
+    return max(candidates or numbered, default=None)
 
 
 def find_body(grid: Grid, head: Head) -> Body:

@@ -8,6 +8,7 @@ import pandas as pd
 
 from hydrosim.inputs.format import FileFormat
 from hydrosim.inputs.grid import is_among
+from hydrosim.inputs.hour_columns import stack_hours
 from hydrosim.inputs.price_units import Clues, currencies_in, price_unit
 from hydrosim.inputs.series import TIME_COLUMNS, find_timing, read_series, spans, value_columns
 from hydrosim.inputs.source import Source, counted, listing
@@ -53,9 +54,11 @@ def read_prices(
 ) -> PriceFile:
     """Read the prices in `column`, which may also name an area; by default the system price."""
     source = Source(Path(path), file_format, key)
-    table = read_table(source, _COLUMNS, dated=True)
+    table = stack_hours(read_table(source, _COLUMNS, dated=True))
     timing = find_timing(table)
-    candidates = [place for place in value_columns(table, timing) if place != table.find("area")]
+    # A column that is named as prices stays a candidate however broken it is, to be refused.
+    named, area = {*table.named("price"), *table.named("SYS")}, table.find("area")
+    candidates = [c for c in sorted({*value_columns(table, timing), *named}) if c != area]
     table, column = _select_area(table, column)
     chosen = _price_column(table, candidates, column, currency)
     known = _is_market_export(table)
@@ -128,7 +131,8 @@ def _price_column(
     if wanted is not None:
         found = table.named(wanted) or _area_columns(table, candidates, wanted)
     else:
-        found = _area_columns(table, candidates, "SYS") or _priced(table, candidates)
+        priced = [column for column in candidates if _is_priced(table, column)]
+        found = _area_columns(table, candidates, "SYS") or priced or candidates
     if len(found) > 1 and currency:
         labels = table.labels
         found = [c for c in found if currency.upper() in currencies_in(labels[c])] or found
@@ -136,8 +140,9 @@ def _price_column(
         problem = "has several columns of prices" if found else f"has no prices for {wanted}"
         names = listing(table.names[column] for column in found or candidates)
         raise table.source.error(f"{problem}. Set {_COLUMN_KEY} to one of: {names}.")
-    if wanted is None and len(candidates) > 1 and area_in(table.names[found[0]]) != "SYS":
-        table.source.note(f"read the prices in the column {table.names[found[0]]}.")
+    evident = len(candidates) == 1 and _is_priced(table, found[0])
+    if wanted is None and not evident and area_in(table.names[found[0]]) != "SYS":
+        table.source.note(f'read the prices in "{table.names[found[0]]}".')
     return found[0]
 
 
@@ -157,14 +162,9 @@ def _area_columns(table: Table, candidates: list[int], area: str) -> list[int]:
     return found
 
 
-def _priced(table: Table, candidates: list[int]) -> list[int]:
-    """The columns that can be prices: all of them, unless some are called so and others not."""
-    priced = [
-        column
-        for column in candidates
-        if _PRICE_WORD.search(fold(table.labels[column])) or area_in(table.names[column])
-    ]
-    return priced or candidates
+def _is_priced(table: Table, column: int) -> bool:
+    name = table.names[column]
+    return bool(_PRICE_WORD.search(fold(f"{name} {table.labels[column]}")) or area_in(name))
 
 
 def _stated_by_rows(table: Table) -> list[str]:

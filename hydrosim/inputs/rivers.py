@@ -2,6 +2,7 @@
 
 import re
 from collections import defaultdict
+from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -73,22 +74,36 @@ def read_rivers(path: Path, file_format: FileFormat, key: str) -> RiverFile:
     columns = [""] * len(table) if chooser is None else table.texts(chooser)
     stations = list(zip(files, columns, areas, strict=True))
     table.refuse_repeats(stations, table.require("file"), "List each station once.")
-    relative, names_by_remark = defaultdict(list), defaultdict(list)
+    relative, remarks = defaultdict(list), {}
     for file, column, area in stations:
         source = Source(file, series_format, key)
         daily = _read_flow(source, column or None).daily
         if daily.mean() == 0:
             raise source.error("has no flow on any day. Take it out of the station table.")
         relative[area].append(daily / daily.mean())
-        for remark in source.remarks:
-            names_by_remark[remark].append(f"{file.name} ({column})" if column else file.name)
+        remarks[f"{file.name} ({column})" if column else file.name] = source.remarks
     by_area = {area: _side_by_side(relative[area]).mean(axis=1) for area in sorted(relative)}
-    notes = [f"{listing(names, most=3)}: {remark}" for remark, names in names_by_remark.items()]
     return RiverFile(
         flows=_side_by_side(list(by_area.values())).set_axis(list(by_area), axis=1),
         files=tuple(dict.fromkeys([Path(path), *files])),
-        notes=(*table.source.notes, *notes),
+        notes=(*table.source.notes, *_merge_remarks(remarks)),
     )
+
+
+def _merge_remarks(by_station: dict[str, list[str]]) -> Iterator[str]:
+    """One note for each kind of remark, however many stations there are."""
+    by_kind = defaultdict(list)
+    for station, remarks in by_station.items():
+        for remark in remarks:
+            by_kind[re.split(r"\d", remark)[0]].append((station, remark))
+    for (station, remark), *others in by_kind.values():
+        # The first number of a remark about days is their count.
+        counts = [re.search(r"[\d,]+ (incomplete )?days?\b", text) for _, text in others]
+        more = [
+            f"{name} ({count[0]})" if count else name
+            for (name, _), count in zip(others, counts, strict=True)
+        ]
+        yield f"{station}: {remark}" + (f" Likewise in {listing(more, most=10)}." if more else "")
 
 
 def _side_by_side(series: "list[pd.Series[float]]") -> pd.DataFrame:

@@ -65,7 +65,7 @@ def find_timing(table: Table) -> Timing:
         date = (table.require("date"),)
     time = table.find("time")
     if time is None or time in (*date, *dated):
-        others = (column for column in range(len(table.names)) if column not in (*date, *dated))
+        others = sorted(set(range(len(table.names))) - {*date, *dated})
         time = next((column for column in others if _holds_times(table, column)), None)
     return Timing(date, time)
 
@@ -175,11 +175,10 @@ def _refuse_repeats(table: Table, timing: Timing, days: Days, minutes: Integers)
         return
     turn = moments.groupby(moments).cumcount().to_numpy()
     autumn = _clocks_change(pd.DatetimeIndex(days), (9, 10))  # September until 1995
-    if np.ptp(minutes) > 0:
-        allowed = autumn & (minutes < 4 * 60) & (turn == 1)
-    else:
+    allowed = autumn & (minutes < 4 * 60) & (turn == 1) & minutes.any()
+    if np.ptp(minutes) == 0:  # hours that are dated but not timed
         usual = int(moments.value_counts().median())
-        allowed = (usual in _PER_DAY) & (turn < usual + autumn * usual // 24)
+        allowed |= (usual in _PER_DAY) & (turn < usual + autumn * usual // 24)
     if (row := first((turn > 0) & ~allowed)) is not None:
         earlier = int((moments == moments[row]).argmax())
         raise table.error(

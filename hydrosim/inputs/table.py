@@ -3,6 +3,7 @@
 import difflib
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 from itertools import zip_longest
 from typing import TypeAlias
 
@@ -63,11 +64,16 @@ class Table:
 
     def named(self, name: str) -> list[int]:
         """The columns that the file calls `name`, with or without a unit in brackets."""
-        for depth in (0, 1):
-            keys = [name_keys(own)[depth] for own in self.names]
-            if found := [column for column, key in enumerate(keys) if key == name_key(name)]:
-                return found
-        return []
+        exact, bare = self._by_name
+        return exact.get(name_key(name)) or bare.get(name_key(name), [])
+
+    @cached_property
+    def _by_name(self) -> tuple[dict[str, list[int]], ...]:
+        indexes: tuple[dict[str, list[int]], ...] = ({}, {})
+        for column, name in enumerate(self.names):
+            for index, key in zip(indexes, name_keys(name), strict=True):
+                index.setdefault(key, []).append(column)
+        return indexes
 
     def find(self, ours: str) -> int | None:
         """The column that we call `ours`: as the settings map it, else by its usual names."""

@@ -125,3 +125,27 @@ def test_column_mapping(write):
     path = write("made,for,a,b\n2019-01-01,2020-01-13,1,40\n")
     prices = read(path, FileFormat(columns={"date": "for", "price": "b"}), currency="EUR")
     assert prices.daily["2020-01-13"] == 40
+
+
+def test_a_column_for_each_hour(write):
+    hours = [*map(str, range(1, 3)), "3A", "3B", *map(str, range(4, 25))]
+    lines = [
+        ["Date", *(f"Hour {hour}" for hour in hours), "Average"],
+        ["2020-10-24", 24, 0, 0, "", *[0] * 21, 1],
+        ["2020-10-25", 0, 0, 25, 25, *[0] * 21, 2],
+    ]
+    text = "\n".join(",".join(map(str, line)) for line in lines)
+    prices = read(write(text), currency="EUR", unit="MWh")
+    assert (prices.observations, list(prices.daily)) == (49, [1, 2])
+
+
+def test_a_broken_price_column_is_not_replaced_by_another(write):
+    with pytest.raises(InputError, match="row 2, column price"):
+        read(write("date,price,volume\n2020-01-13,#REF!,900"), currency="EUR")
+    with pytest.raises(InputError, match="column SYS: has no values"):
+        read(write("date,SYS,NO1\n2020-01-13,,40"), currency="EUR")
+
+
+def test_a_column_not_named_as_prices_is_noted(write):
+    prices = read(write("date,volume\n2020-01-13,900"), currency="EUR", unit="MWh")
+    assert prices.notes == ('table.csv: read the prices in "volume".',)

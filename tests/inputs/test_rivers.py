@@ -88,3 +88,11 @@ def test_refusals(write, table, message):
     write(series([0, 0]), "dry.csv")
     with pytest.raises(InputError, match=message):
         read_rivers(write(table), *DETECT)
+
+
+def test_many_stations_make_few_notes(write):
+    write(series([1, "", 3]), "a.csv")
+    write(series([1, "", "", 4]), "b.csv")
+    assert read_rivers(write("file,price_area\na.csv,NO1\nb.csv,NO2"), *DETECT).notes == (
+        "a.csv: interpolated 1 day in gaps of up to 7 days. Likewise in b.csv (2 days).",
+    )

@@ -34,6 +34,10 @@ def values(path, **settings):
         "2015-04-13 12:00 1.5\n2015-04-14 12:00 2\n",
         "year month day flow\n2015 4 13 1.5\n2015 4 14 2\n",
         "År;Måned;Dag;Vannføring\n2015;4;13;1,5\n2015;4;14;2\n",
+        '"date,flow"\n"2015-04-13,""1,5"""\n"2015-04-14,2"\n',
+        ",26.26\n2015-04-13,1.5\n2015-04-14,2\n",
+        "date,flow\n,-\n2015-04-13,1.5\n2015-04-14,2\n",
+        "MTU,Q\n13.04.2015 00:00 - 14.04.2015 00:00,1.5\n14.04.2015 00:00 - 15.04.2015 00:00,2",
         "sep=;\ndate;flow\n2015-04-13;1.5\n2015-04-14;2\n",
         ",date,flow\n0,2015-04-13,1.5\n1,2015-04-14,2\n",
         "date,flow,\n2015-04-13,1.5,\n2015-04-14,2,\n,,\n",
@@ -64,6 +68,7 @@ def test_ordinary_spellings(write, text):
         ("", "is empty"),
         ("date,flow\n", "no rows"),
         ("some words\nand more", "no dates and no header"),
+        ("a," * 20_000, "row 1.*limit of 16,384 columns"),
         ('[{"date": 1}]', "is JSON"),
         ("date,flow\n2015-04-13,1,5\n", "row 2: has more cells.*decimal comma"),
         ("date,flow,\n2015-04-13,1,5,\n", "row 2: has more cells"),
@@ -83,6 +88,7 @@ def test_ordinary_spellings(write, text):
         ("date,flow\n2015-04-13,1 l/s\n2015-04-14,1 m3/s\n", "row 3.*unit"),
         ("date,flow,Flow\n2015-04-13,1,2\n", "2 columns named flow"),
     ],
+    ids=lambda text: text[:40],
 )
 def test_refusals_name_the_place(write, text, message):
     with pytest.raises(InputError, match=f"table.csv.*{message}"):
