@@ -17,6 +17,8 @@ class Differences:
     """The derivatives along one axis."""
 
     slope: Floats
+    """For the mixed term: a blend of second and fourth order whose square matches `curvature`.
+    A certain subsidy has no diffusion across lines of equal y, and so the grid adds none."""
     curvature: Floats
     upwind: Floats
     """The slope to third order, leaning ahead and leaning back. It damps the ripples that the
@@ -32,10 +34,9 @@ def differences(nodes: tuple[float, ...]) -> Differences:
     one_sided = np.array([_stencil(points, [0, 1], 1), _stencil(points, [-1, 0], 1)])
     upwind = np.array([_stencil(points, [-1, 0, 1, 2], 1), _stencil(points, [-2, -1, 0, 1], 1)])
     upwind = np.where(upwind.any(axis=1, keepdims=True), upwind, one_sided)  # Next to an end.
-    central = [-1, 0, 1]
-    return Differences(
-        _stencil(points, central, 1), _stencil(points, central, 2), upwind, one_sided
-    )
+    slope, wide = _stencil(points, [-1, 0, 1], 1), _stencil(points, [-2, -1, 0, 1, 2], 1)
+    slope[:, 2:-2] += 0.75 * (wide - slope)[:, 2:-2]
+    return Differences(slope, _stencil(points, [-1, 0, 1], 2), upwind, one_sided)
 
 
 def _stencil(points: Floats, offsets: list[int], order: int) -> Floats:

@@ -31,7 +31,7 @@ class Resolution:
 
 RESOLUTIONS = {
     "fine": Resolution(revenues=208, shares=63, kinked_shares=127, times=64, gaps=18),
-    "coarse": Resolution(revenues=80, shares=28, kinked_shares=44, times=26, gaps=7),
+    "coarse": Resolution(revenues=110, shares=23, kinked_shares=39, times=26, gaps=8),
 }
 
 

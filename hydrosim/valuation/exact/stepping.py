@@ -67,9 +67,7 @@ def _rate_of_change(equation: Equation, value: Floats, inflow: Floats, rate: Flo
         for j in range(columns):
             total = inflow[i, j] - decay * line[j + 2]
             for k in range(5):
-                total += along_share[k, j] * line[j + k]
-            for k in range(1, 4):
-                total += mixed[k, j] * tilt[j + k]
+                total += along_share[k, j] * line[j + k] + mixed[k, j] * tilt[j + k]
             rate[i, j] += total
 
 
