@@ -29,8 +29,9 @@ class Resolution:
     """Along the gap: the years for which the license outlasts the scheme's deadline."""
 
 
+# Rows of 64 or 128 shares would collide in the processor's cache and slow a solve by half.
 RESOLUTIONS = {
-    "fine": Resolution(revenues=208, shares=63, kinked_shares=127, times=64, gaps=18),
+    "fine": Resolution(revenues=208, shares=55, kinked_shares=135, times=64, gaps=18),
     "coarse": Resolution(revenues=110, shares=23, kinked_shares=39, times=26, gaps=8),
 }
 
