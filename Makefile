@@ -6,9 +6,10 @@ BIN := $(VENV)/bin
 
 run: $(VENV)/.run
 	$(BIN)/hydrosim run norway --out out/norway --overwrite
+	$(BIN)/hydrosim run scheme-comparison --out out/scheme-comparison --runs 8 --overwrite
 
 test: $(VENV)/.test
-	$(BIN)/python -m pytest -q
+	$(BIN)/python -m pytest -q -n auto --maxprocesses 4
 
 lint: $(VENV)/.lint
 	$(BIN)/ruff check .

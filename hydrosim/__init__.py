@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from hydrosim import extend, valuation
-    from hydrosim.appraisal import reproduce, value
+    from hydrosim.appraisal import reproduce, sweep, value
     from hydrosim.bundled import catalog, init
     from hydrosim.errors import InputError
     from hydrosim.results.reading import Results, open
@@ -29,6 +29,7 @@ __all__ = [
     "open",
     "reproduce",
     "run",
+    "sweep",
     "valuation",
     "value",
 ]
@@ -44,6 +45,7 @@ _HOMES = {
     "open": "results.reading",
     "reproduce": "appraisal",
     "run": "studies.run",
+    "sweep": "appraisal",
     "value": "appraisal",
 }
 

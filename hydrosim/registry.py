@@ -13,21 +13,21 @@ class Registry(Generic[_T]):
 
     def __init__(self, what: str, entry_point_group: str, built_in: dict[str, _T]) -> None:
         self._what, self._group = what, entry_point_group
-        self._built_in, self._added = built_in, dict[str, _T]()
+        self.built_in, self._added = built_in, dict[str, _T]()
 
     def add(self, name: str, thing: _T) -> None:
         """Register a user's own. Adding the name again replaces it, as a notebook would."""
-        if name in self._built_in:
+        if name in self.built_in:
             raise ValueError(f"{name} is a built-in {self._what}. Choose another name.")
         self._added[name] = thing
 
     def __getitem__(self, name: str) -> _T:
-        if name in self._built_in:
-            return self._built_in[name]
+        if name in self.built_in:
+            return self.built_in[name]
         if name not in self._added:
             installed = entry_points(group=self._group)
             if name not in installed.names:
-                known = [*self._built_in, *self._added, *sorted(installed.names)]
+                known = [*self.built_in, *self._added, *sorted(installed.names)]
                 raise ValueError(f"there is no {self._what} {name}. {suggestion(name, known)}")
             self._added[name] = installed[name].load()
         return self._added[name]

@@ -4,7 +4,7 @@ The scheme that is worth most to a license leads: its value is y, and its deadli
 the option. Any others are added to x and K at their expected value.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -36,8 +36,7 @@ class Appraisal:
     """These three are as expected for an order today."""
     subsidy_price: Floats
     subsidy_trigger: Floats
-    breakeven_subsidy: Floats
-    """These three are per MWh of the leading scheme; the last two are NaN where there is none."""
+    """These two are per MWh of the leading scheme; the trigger is NaN where there is none."""
     counted_on: dict[str, Floats]
     """By scheme, what it is expected to add."""
 
@@ -64,8 +63,26 @@ class Appraiser:
 
     def appraise(self, projects: Projects, now: Published, programs: list[Program]) -> Appraisal:
         """Value the projects, and ask each holder's rule."""
-        rate, build_years = projects.discount_rate, projects.build_days / YEAR
         kept_share = now.taxes.kept_share(projects.capacity_mw)
+        types = self.investor_type[projects.sites]
+        supports = [
+            believed_support(program, projects, now, self._beliefs_in(program)[types], kept_share)
+            for program in programs
+            if program.standing.status != "none"
+        ]
+        stack = _Stack.of(supports, *self._unsupported(projects, now))
+        return self._decide(projects, now, supports, stack)
+
+    def breakeven_income(self, projects: Projects, now: Published, program: Program) -> Floats:
+        """The power price plus the certificate price of Nygård's Eq. 5.1; NaN if not eligible."""
+        offer = program.offer(projects, replace(now, certificate_price=1.0))
+        power, cost = self._unsupported(projects, now)
+        unit = now.taxes.kept_share(projects.capacity_mw) * offer.terms.certificates
+        return now.power_price + (cost - power) / np.where(offer.open, unit, np.nan)
+
+    def _unsupported(self, projects: Projects, now: Published) -> tuple[Floats, Floats]:
+        """x and K without any scheme."""
+        rate, build_years = projects.discount_rate, projects.build_days / YEAR
         life = annuity_factor(rate, now.power_drift, build_years, build_years + self.life_years)
         plant = Plant(
             projects.investment_cost,
@@ -75,15 +92,8 @@ class Appraiser:
             build_years,
             projects.capacity_mw,
         )
-        power = np.asarray(kept_share * now.power_price * life)
-        cost = np.asarray(net_cost(plant, rate, now.taxes))
-        types = self.investor_type[projects.sites]
-        supports = [
-            believed_support(program, projects, now, self._beliefs_in(program)[types], kept_share)
-            for program in programs
-            if program.standing.status != "none"
-        ]
-        return self._decide(projects, now, supports, _Stack.of(supports, power, cost))
+        power = now.taxes.kept_share(projects.capacity_mw) * now.power_price * life
+        return np.asarray(power), np.asarray(net_cost(plant, rate, now.taxes))
 
     def _beliefs_in(self, program: Program) -> Floats:
         return np.array([credibility(program.standing, b) for b in self.settings.behaviors()])
@@ -133,7 +143,6 @@ class Appraiser:
             net_cost=stack.cost,
             subsidy_price=np.where(stack.unit > 0, stack.paid * per_mwh, 0.0),
             subsidy_trigger=needed * per_mwh,
-            breakeven_subsidy=(stack.cost - stack.power + stack.replaced) * per_mwh,
             counted_on={s.program.name: s.share * (s.paid - s.replaced) for s in supports},
         )
 

@@ -12,9 +12,9 @@ from hydrosim.valuation.numbers import Floats
 
 # The mean time from license to decision, for each type (Nygård, Section 4.3).
 _YEARS_TO_DECIDE = np.array([1.5, 0.92])
-# Owners' chances grow with this power of a site's size. It gives about the 3.85 and 2.51 MW that
-# the two types have on average in the same section.
-_PROFESSIONAL_TASTE_FOR_SIZE = 0.7
+# A larger site is likelier to be a professional's. This gives about the 3.85 and 2.51 MW that the
+# two types have on average in the same section.
+_PROFESSIONAL_LOG_ODDS_PER_MW = 0.5
 
 
 def drawn_licenses(
@@ -121,7 +121,7 @@ def _grant_days(population: Population, start_year: int, streams: Streams) -> In
 def _draw_owners(population: Population, capacity: Floats, streams: Streams) -> tuple[Names, Ints]:
     """Each firm gets two licenses, and the rest go by Zipf's law: a few firms hold many."""
     chance, count = streams("license owner"), len(capacity)
-    appeal = _PROFESSIONAL_TASTE_FOR_SIZE * np.log(capacity) + chance.logistic(size=count)
+    appeal = _PROFESSIONAL_LOG_ODDS_PER_MW * capacity + chance.logistic(size=count)
     held = np.argsort(-appeal)[: round(population.professional_share * count)]
     firms = max(int(len(held) / population.per_professional), 1)
     zipf = 1 / np.arange(1, firms + 1)

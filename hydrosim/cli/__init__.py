@@ -17,13 +17,8 @@ app = typer.Typer(
     add_completion=False,
     pretty_exceptions_enable=False,
 )
-app.command("list")(scenarios.list_bundled)
-app.command()(scenarios.init)
-app.command()(scenarios.check)
-app.command()(scenarios.run)
-app.command()(results.sql)
-app.command()(appraise.value)
-app.command()(appraise.reproduce)
+for module in (scenarios, results, appraise):
+    app.add_typer(module.app)
 
 
 def main() -> None:

@@ -9,9 +9,12 @@ import typer
 from hydrosim import appraisal
 from hydrosim.errors import InputError
 
+app = typer.Typer()
+
 _Json = Annotated[bool, typer.Option("--json", help="Print one JSON object instead of text.")]
 
 
+@app.command()
 def value(
     case: Annotated[str, typer.Argument(metavar="CASE", help="A case file, or a bundled name.")],
     assignments: Annotated[
@@ -46,6 +49,7 @@ def value(
     _show(answer, as_json)
 
 
+@app.command()
 def reproduce(as_json: _Json = False) -> None:
     """Compute the papers' figures, and print each beside the published one, with the errata."""
     answer = appraisal.reproduce()

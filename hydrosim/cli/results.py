@@ -9,6 +9,8 @@ import typer
 import hydrosim
 from hydrosim.errors import InputError
 
+app = typer.Typer()
+
 Folder = Annotated[Path, typer.Argument(metavar="DIR", help="A result folder.")]
 
 
@@ -20,6 +22,7 @@ class Format(StrEnum):
     JSON = "json"
 
 
+@app.command()
 def sql(
     folder: Folder,
     query: Annotated[

@@ -9,6 +9,8 @@ import typer
 import hydrosim
 from hydrosim.bundled import catalog
 
+app = typer.Typer()
+
 ScenarioName = Annotated[
     str, typer.Argument(metavar="SCENARIO", help="A scenario file, or a bundled name.")
 ]
@@ -31,6 +33,7 @@ def load(scenario: str, assignments: list[str] | None) -> "hydrosim.Scenario":
     return hydrosim.load(scenario, parse_assignments(assignments or []))
 
 
+@app.command("list")
 def list_bundled() -> None:
     """List the bundled scenarios, cases and queries."""
     for kind, entries in catalog().items():
@@ -39,6 +42,7 @@ def list_bundled() -> None:
         typer.echo("".join(f"  {name:{width}}  {line}\n" for name, line in entries.items()))
 
 
+@app.command()
 def init(
     name: Annotated[str, typer.Argument(metavar="NAME", help="One that `hydrosim list` shows.")],
     path: Annotated[
@@ -49,11 +53,13 @@ def init(
     typer.echo(f"Wrote {hydrosim.init(name, path)}")
 
 
+@app.command()
 def check(scenario: ScenarioName, assignments: Assignments = None) -> None:
     """Validate a scenario and its input files, and summarize it without running."""
     typer.echo(hydrosim.check(load(scenario, assignments)))
 
 
+@app.command()
 def run(
     scenario: ScenarioName,
     out: Annotated[

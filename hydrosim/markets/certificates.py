@@ -1,11 +1,12 @@
 """The certificate market: quotas, competing supply, the ledger and the price, day by day."""
 
-from dataclasses import dataclass
+from collections.abc import Callable
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from hydrosim.days import YEAR, Calendar, Ints, new_year
-from hydrosim.markets.certificate_price import Forecast, market_price
+from hydrosim.markets.certificate_price import Entry, Forecast, market_price
 from hydrosim.markets.competitors import CostCurve, Technology, merit_order
 from hydrosim.markets.ledger import Ledger
 from hydrosim.markets.paths import replay_then_drift
@@ -37,8 +38,8 @@ class Hydro:
     certified_from: Ints
     certified_until: Ints
     build_days: int
-    waiting: CostCurve
-    """The licenses that could still be built."""
+    waiting: Callable[[], CostCurve]
+    """The cost of the licenses that could still be built."""
 
 
 class CertificateMarket:
@@ -62,13 +63,13 @@ class CertificateMarket:
         self._supply = horizon.by_day(settings.other_supply_twh) * MWH_PER_TWH / YEAR
         surprises = yearly_surprises(streams, "supply", settings.supply_spread, len(horizon.years))
         self._supply_surprise = np.repeat(surprises, horizon.year_lengths)
-        self._entrants: list[tuple[int, float]] = []
+        self._arrivals = np.zeros(len(horizon))
         self._drift = calendar.by_day(settings.drift)
         self._quoted = _quoted_prices(settings, calendar, streams, power_shocks)
         self._charter = Charter(0, 0, 0, 0, 0)
         self._forecast: Forecast | None = None
         self._forecast_day, self._expected_net, self._last_price = 0, 0.0, 0.0
-        self.price, self.penalty, self.bank = np.zeros((3, len(calendar)))
+        self.price, self._long_run, self.penalty, self.bank = np.zeros((4, len(calendar)))
         """By day; 0 while the market is closed."""
         self.outdated = True
         """Whether there is news since the last forecast."""
@@ -92,34 +93,44 @@ class CertificateMarket:
         self._owed = np.repeat(self.quotas.actual / lengths, lengths)
 
     def review_quotas(self, rule: QuotaReview, today: int) -> float:
-        """Let the regulator correct for the bank. Returns the certificates added to the quotas."""
-        added = self.quotas.review(rule, today, self.ledger.surplus)
+        """Let the regulator correct the last forecast's balance. Returns the certificates added."""
+        if (forecast := self._forecast) is None:
+            return 0.0
+        closing_bank = forecast.surplus + forecast.supply - forecast.demand
+        excess = closing_bank - rule.margin_twh * MWH_PER_TWH
+        if forecast.entry and forecast.entry.closed_at is None:
+            excess = max(excess, 0.0)
+        added = self.quotas.review(rule, today, rule.correction * excess)
         self.revise_quotas(today)
         return added
 
     def quote(self, today: int) -> tuple[float, float]:
-        """The price that investors count on today, and its expected growth."""
+        """The long-run price that investors count on today, and its expected growth."""
         row = today - self._first_day
         opened = self._forecast is not None
         price = self._last_price if opened else self._quoted.item(row)
         return price, self._drift.item(row)
 
     def forward(self) -> Floats:
-        """The price for delivery in a year, by day. A certificate can be banked until then."""
-        carried: Floats = self.price * np.exp(self._drift)
+        """The price for delivery in a year, by day: the long-run price, carried at its drift."""
+        carried: Floats = self._long_run * np.exp(self._drift)
         return carried
 
     def competitors_online_twh(self, after: int, by: int) -> float:
         """The yearly production of competitors that came online between two days."""
-        return sum(mwh for day, mwh in self._entrants if after < day <= by) / MWH_PER_TWH
+        rows = slice(max(after + 1 - self._first_day, 0), by + 1 - self._first_day)
+        return float(self._arrivals[rows].sum()) / MWH_PER_TWH
 
     def look_ahead(self, today: int, hydro: Hydro, power_price: float, new_month: bool) -> None:
         """Renew the forecast; at the start of a month, competitors first place their orders."""
         if self._forecast is None:
+            self.ledger.opening_price = self._last_price = self._quoted.item(
+                today - self._first_day
+            )
             self._fill_pipeline(today)
         elif new_month:
             self._take_orders(today, power_price)
-        self._renew_forecast(today, hydro)
+        self._renew_forecast(today, hydro, power_price)
 
     def trade(self, today: int, hydro_certificates: float, power_price: float) -> None:
         """Set the day's price, and enter its certificates and obligations."""
@@ -129,12 +140,14 @@ class CertificateMarket:
         if self._settings.pricing == "market":
             expected = self._forecast.surplus + (today - self._forecast_day) * self._expected_net
             news = ledger.surplus - expected
-            price = market_price(self._settings, self._forecast, news, power_price, penalty)
+            price, long_run = market_price(
+                self._settings, self._forecast, news, power_price, penalty
+            )
         else:
-            price = self._quoted.item(row)
+            price = long_run = self._quoted.item(row)
         issued = hydro_certificates + self._supply.item(row) * self._supply_surprise.item(row)
         ledger.post(self._year_of_row[row], issued, self._owed.item(row), price)
-        self._last_price = price
+        self._last_price = self._long_run[row] = long_run
         self.price[row], self.penalty[row], self.bank[row] = price, penalty, ledger.surplus
 
     def _earning_days(self, today: int, online: int) -> int:
@@ -147,7 +160,7 @@ class CertificateMarket:
         if mwh > 0:
             row = online - self._first_day
             self._supply[row : row + self._charter.duration_days] += mwh / YEAR
-            self._entrants.append((online, mwh))
+            self._arrivals[row : row + 1] += mwh
 
     def _take_orders(self, today: int, power_price: float) -> None:
         for technology in self._technologies:
@@ -161,7 +174,7 @@ class CertificateMarket:
             for online in arrivals:
                 self._add(online, technology.ordered_mwh / len(arrivals))
 
-    def _renew_forecast(self, today: int, hydro: Hydro) -> None:
+    def _renew_forecast(self, today: int, hydro: Hydro, power_price: float) -> None:
         def balance(stop: int) -> tuple[float, float]:
             rows = slice(today - self._first_day, stop - self._first_day)
             days = np.minimum(hydro.certified_until, stop) - np.maximum(hydro.certified_from, today)
@@ -170,23 +183,24 @@ class CertificateMarket:
 
         charter = self._charter
         lead = max([hydro.build_days, *(each.build_days for each in self._technologies)])
-        earning_days = self._earning_days(today, today + lead)
         whole = self._demand[
             max(charter.starts - self._first_day, 0) : charter.stops - self._first_day
         ]
-        last_open_penalty = self.ledger.penalty()
-        if self._forecast is not None and not earning_days:
-            last_open_penalty = self._forecast.last_open_penalty
-        volumes, costs = merit_order([hydro.waiting, *(t.curve(today) for t in self._technologies)])
+        entry = self._forecast.entry if self._forecast else None
+        if earning_days := self._earning_days(today, today + lead):
+            curves = [hydro.waiting(), *(each.curve(today) for each in self._technologies)]
+            if any(curve.potential_mwh for curve in curves):
+                entry = Entry(
+                    *merit_order(curves), earning_days / YEAR, charter.duration_days / YEAR
+                )
+        elif entry and entry.closed_at is None:
+            entry = replace(entry, closed_at=power_price)
         self._forecast = Forecast(
             self.ledger.surplus,
             *balance(charter.stops),
             *balance(min(today + lead, charter.stops)),
             mean_obligation=max(float(whole.mean()) * YEAR, 1.0),
-            earning_years=earning_days / YEAR,
-            last_open_penalty=last_open_penalty,
-            volumes=volumes,
-            costs=costs,
+            entry=entry,
         )
         owed, issued = balance(today + 1)
         self._forecast_day, self._expected_net = today, issued - owed

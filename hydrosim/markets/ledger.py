@@ -1,6 +1,5 @@
 """The certificate register: issue, banking, and cancellation on 1 April for the year before."""
 
-import math
 from collections import defaultdict, deque
 from dataclasses import dataclass
 
@@ -32,6 +31,8 @@ class Ledger:
         self._owed: defaultdict[int, float] = defaultdict(float)
         self._trades: deque[tuple[float, float]] = deque()
         self._volume = self._turnover = 0.0
+        self.opening_price = 0.0
+        """Stands for the mean price until there is one."""
         self.surplus = self._bank
         """The bank today: all certificates in hand, less the obligations that have accrued."""
 
@@ -51,12 +52,12 @@ class Ledger:
 
     def mean_price(self) -> float:
         """The volume-weighted price of the last 365 days."""
-        return max(self._turnover / self._volume, 0.0) if self._trades else 0.0
+        return max(self._turnover / self._volume, 0.0) if self._trades else self.opening_price
 
     def penalty(self) -> float:
         """What a missing certificate would cost if the year were settled today."""
         settings = self._settings
-        penalty = settings.penalty_factor * self.mean_price() if self._trades else math.inf
+        penalty = settings.penalty_factor * self.mean_price()
         return min(max(penalty, settings.lowest_penalty), settings.highest_penalty)
 
     def has_entries(self, year: int) -> bool:

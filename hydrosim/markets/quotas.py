@@ -55,13 +55,10 @@ class Quotas:
         self.actual = actual * scale
         self.expected[expected == 0] = 0.0
 
-    def review(self, rule: QuotaReview, today: int, bank: float) -> float:
-        """Raise the coming quotas if the bank is above target, else lower them. Returns the MWh."""
+    def review(self, rule: QuotaReview, today: int, excess: float) -> float:
+        """Change the coming quotas to take up `excess` certificates. Returns the MWh added."""
         first = date_of(today).year + 1 - self.years[0]
-        before = self.expected.sum()
-        excess = bank - rule.target_bank_twh * MWH_PER_TWH
-        self._correction[first : first + rule.over_years] += (
-            rule.correction * excess / rule.over_years
-        )
+        before = self.expected
+        self._correction[first : first + rule.over_years] += excess / rule.over_years
         self.publish(today)
-        return float(self.expected.sum() - before)
+        return float((self.expected - before).sum())

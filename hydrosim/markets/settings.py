@@ -114,14 +114,17 @@ class Competitor(Settings):
 
 
 class QuotaReview(Settings):
-    """A regulator who steers the bank toward a target by changing the coming quotas."""
+    """A regulator who changes the coming quotas so that the scheme is expected to end in balance.
+
+    While plants can still be ordered a gap is as intended, and it only corrects a surplus.
+    """
 
     dates: Annotated[list[Date], Field(min_length=1)]
     """When the quotas are reviewed."""
-    target_bank_twh: NonNegative
-    """The bank that the regulator wants."""
+    margin_twh: NonNegative = 0
+    """The bank that it wants to be left in the end."""
     correction: Share = 1
-    """The share of the bank's distance from the target that a review corrects."""
+    """The share of the expected imbalance that a review corrects."""
     over_years: Annotated[int, Field(ge=1, le=50)] = 4
     """The correction is spread over this many years after the review's."""
 
@@ -173,6 +176,8 @@ class CertificateSettings(Settings):
     """A ceiling on it: by law, price and penalty could chase each other up. Assumption."""
     bank_sensitivity: Annotated[float, Field(ge=0, le=20)] = 0.3
     """The log price falls by this much when the bank grows by a year's mean obligation."""
+    normal_bank_years: Annotated[float, Field(ge=0, le=10)] = 0.5
+    """The bank that neither raises nor lowers the price, in years' mean obligation. Assumption."""
     forecast_error: Annotated[Share, Field(gt=0)] = 0.05
     """Standard deviation of the market's forecast of the balance, as a share of the demand that
     the forecast covers. Assumption."""

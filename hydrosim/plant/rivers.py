@@ -1,12 +1,11 @@
 """River flow by day and price area, from a seasonal model or from measured years."""
 
 from dataclasses import dataclass
-from statistics import NormalDist
 
 import numpy as np
 import pandas as pd
 
-from hydrosim.days import Calendar
+from hydrosim.days import Calendar, Ints
 from hydrosim.plant.settings import RiverModel
 from hydrosim.streams import Streams, fading_mean, mean_reverting
 from hydrosim.valuation.numbers import Floats
@@ -36,6 +35,8 @@ class Rivers:
 
 def modeled_rivers(model: RiverModel, calendar: Calendar, streams: Streams) -> Rivers:
     """Draw flow = mean(t) × exp(spread(t) z - spread(t)²/2), with z the area's weather."""
+    from scipy.special import ndtri
+
     seasons = model.seasons()
     mean = np.column_stack([_through_the_year(area.monthly_flow) for area in seasons.values()])
     mean /= mean.mean(axis=0)
@@ -47,7 +48,7 @@ def modeled_rivers(model: RiverModel, calendar: Calendar, streams: Streams) -> R
         shocks = model.correlation**0.5 * shared + (1 - model.correlation) ** 0.5 * np.array(own).T
         return mean_reverting(shocks, half_life_days)
 
-    def flow(day_of_year: np.ndarray, z: Floats) -> Floats:
+    def flow(day_of_year: Ints, z: Floats) -> Floats:
         drawn: Floats = mean[day_of_year] * np.exp(
             spread[day_of_year] * z - spread[day_of_year] ** 2 / 2
         )
@@ -55,8 +56,10 @@ def modeled_rivers(model: RiverModel, calendar: Calendar, streams: Streams) -> R
 
     z = (1 - model.slow_share) ** 0.5 * weather("fast", model.fast_half_life_days)
     z += model.slow_share**0.5 * weather("slow", model.slow_half_life_days)
-    quantiles = np.array([NormalDist().inv_cdf(p) for p in (np.arange(200) + 0.5) / 200])
-    climate = flow(np.arange(3, _DAYS, 6), quantiles[:, None, None]).reshape(-1, len(seasons))
+    # Every quantile of the weather, each on some day of the year; the stride spreads them evenly.
+    samples = np.arange(_DAYS * 40)
+    quantiles = ndtri((samples + 0.5) / len(samples))
+    climate = flow(samples * 227 % _DAYS, quantiles[:, None])
     return Rivers(
         tuple(seasons), flow(calendar.day_of_year, z), mean[calendar.day_of_year], climate
     )

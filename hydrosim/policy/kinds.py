@@ -201,6 +201,7 @@ class Grant(Scheme):
 
     def terms(self, outlook: Outlook) -> Terms:
         grant = self.share * outlook.investment_cost * (outlook.end > outlook.start)
+        grant = grant * outlook.first_year_ahead
         return Terms(grant * np.exp(-outlook.discount_rate * outlook.start), outlook.inflation)
 
     def pay(self, year: SchemeYear) -> Floats:

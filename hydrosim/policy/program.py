@@ -1,6 +1,6 @@
 """A scheme during a run: what it offers today, whom it has admitted, and on which terms."""
 
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, fields, replace
 from typing import Self
 
 import numpy as np
@@ -99,8 +99,11 @@ class Program:
         """The scheme's value to projects, each ordered on the first day that it would qualify."""
         terms = self.standing.terms
         order_day = np.maximum(self.first_order_day[projects.sites], now.today)
-        risk = terms.risk.withdrawal_rate if terms.risk.retroactive else 0.0
-        outlook = self._outlook(projects, now, order_day, order_day, projects.discount_rate + risk)
+        outlook = self._outlook(projects, now, order_day, order_day)
+        if terms.risk.retroactive:  # each payment is made only if the scheme has survived so long
+            outlook = replace(
+                outlook, discount_rate=outlook.discount_rate + terms.risk.withdrawal_rate
+            )
         value, at_stake = terms.terms(outlook), self._at_stake()
         is_open = order_day <= self.last_order_day[projects.sites]
         is_open &= value.net(now.certificate_price) + at_stake > 0
@@ -129,7 +132,7 @@ class Program:
         if not len(projects.sites):
             return
         decided, terms = projects.decided_day, self.standing.terms
-        outlook = self._outlook(projects, now, decided, now.today, projects.discount_rate)
+        outlook = self._outlook(projects, now, decided, now.today)
         joins = terms.terms(outlook).net(now.certificate_price) + self._at_stake() >= 0
         joins = joins & (outlook.end > outlook.start)
         self._reserve(projects, now, joins)
@@ -150,6 +153,17 @@ class Program:
         self.paid += float(payments.sum())
         return payments
 
+    def still_to_pay(self, plants: Projects, now: Published) -> Floats:
+        """The present value of what it has yet to pay some plants, per MWh of yearly production."""
+        value, versions = np.zeros(len(plants.sites)), self.version[plants.sites]
+        for version in set(versions.tolist()) - {-1}:
+            same, terms = plants.where(versions == version), self.versions[version]
+            days = self.paid_from[same.sites], self.paid_until[same.sites]
+            outlook = self._outlook_of(terms, days, same, now, same.decided_day, now.today)
+            outlook = replace(outlook, first_year_ahead=days[0] >= now.today)
+            value[versions == version] = terms.terms(outlook).net(now.certificate_price)
+        return value
+
     def _at_stake(self) -> float:
         return 0.0
 
@@ -169,9 +183,8 @@ class Program:
     def _expected_payments(
         self, projects: Projects, now: Published, order_day: Ints, seen_from: Ints | int
     ) -> Floats:
-        undiscounted = self.standing.terms.terms(
-            self._outlook(projects, now, order_day, seen_from, 0.0)
-        )
+        outlook = replace(self._outlook(projects, now, order_day, seen_from), discount_rate=0.0)
+        undiscounted = self.standing.terms.terms(outlook)
         return np.maximum(undiscounted.net(now.certificate_price), 0.0) * projects.production_mwh
 
     def _paid_days(self, projects: Projects, order_day: Ints) -> tuple[Ints, Ints]:
@@ -179,22 +192,29 @@ class Program:
         return self.standing.terms.paid_days(online, online + projects.life_days)
 
     def _outlook(
+        self, projects: Projects, now: Published, order_day: Ints, seen_from: Ints | int
+    ) -> Outlook:
+        days = self._paid_days(projects, order_day)
+        return self._outlook_of(self.standing.terms, days, projects, now, order_day, seen_from)
+
+    def _outlook_of(
         self,
+        terms: Scheme,
+        paid_days: tuple[Ints, Ints],
         projects: Projects,
         now: Published,
         order_day: Ints,
         seen_from: Ints | int,
-        discount_rate: Numbers,
     ) -> Outlook:
-        first, stop = self._paid_days(projects, order_day)
+        first, stop = paid_days
         start = np.maximum(first - seen_from, 0) / YEAR
         build_years = (order_day + projects.build_days - seen_from) / YEAR
-        scheme_age = (now.today - day_of(self.standing.terms.starts, now.today)) / YEAR
+        scheme_age = (now.today - day_of(terms.starts, now.today)) / YEAR
         maintenance = now.maintenance_cost * np.exp(now.inflation * build_years)
         return Outlook(
             start=start,
             end=np.maximum((stop - seen_from) / YEAR, start),
-            discount_rate=discount_rate,
+            discount_rate=projects.discount_rate,
             inflation=now.inflation,
             price_index=float(np.exp(now.inflation * scheme_age)),
             power_price=now.power_price,
@@ -206,6 +226,7 @@ class Program:
             investment_cost=projects.investment_cost,
             build_years=build_years,
             award_price=self.award_price[projects.sites],
+            first_year_ahead=np.ones(len(start), dtype=bool),
             books=Books(
                 now.taxes, projects.investment_cost, np.ones(len(start)), maintenance, now.inflation
             ),

@@ -81,10 +81,6 @@ class Books:
         repaid = _left(from_age, years) - _left(to_age, years)
         return loan * (repaid + self.taxes.debt_rate * _held(from_age, to_age, years))
 
-    def book_value(self, age: Floats) -> Floats:
-        """The investment that is not yet written off."""
-        return self.capex * _left(age, self.taxes.depreciation_years)
-
 
 def _left(age: Floats, term: float) -> Floats:
     """A balance that falls in a line from 1 to 0 over `term`."""

@@ -37,6 +37,8 @@ class Outlook:
     """What the project won at auction, if it did."""
     books: Books
     """For one MWh of yearly production."""
+    first_year_ahead: Mask
+    """False for a plant that is already being paid, so that a lump sum is not counted again."""
 
     def annuity(self, growth: float = 0.0) -> Numbers:
         """The present value of 1 a MWh in today's money while the scheme pays, if it grows so."""

@@ -30,11 +30,11 @@ class Results:
         """Answer SQL text, a `.sql` file or a bundled query's name."""
         text, connection = _query_text(os.fspath(query)), self._connect()
         try:
-            statements = connection.extract_statements(text)
-            if any(each.type.name not in ("SELECT", "EXPLAIN") for each in statements):
-                raise InputError("results can only be read. Write a SELECT query.")
-            if len(statements) != 1:
-                raise InputError(f"give one query, not {len(statements)}.")
+            kinds = [statement.type.name for statement in connection.extract_statements(text)]
+            if kinds == ["MULTI"]:  # a PIVOT; as a subquery it can be nothing else
+                text = f"from (\n{text.rstrip().rstrip(';')}\n)"
+            elif kinds != ["SELECT"]:
+                raise InputError("results can only be read. Write one SELECT query.")
             return connection.execute(text).df()
         except duckdb.Error as error:
             raise InputError(f"{error}\nThe tables are {', '.join(TABLES)}.") from None

@@ -56,12 +56,22 @@ TABLES: dict[str, Table] = {
         _text("variant", "The variant's name; `base` if the scenario has none."),
         Column("seed", "int", "", "The study's seed."),
         Column("replication", "int", "", "From 0. Runs of one replication share all random draws."),
+        Column(
+            "point", "int", "", "Its place in the sweep, from 0. Swept keys are further columns."
+        ),
         Column("is_baseline", "bool", "", "Whether other variants are measured against this one."),
         Column("start_year", "int", "", "The first year."),
         Column("end_year", "int", "", "The last year."),
         _text("currency", "The unit of money."),
         _number("target_gwh", "GWh a year", "The policy's target, if it has one."),
         Column("target_year", "int", "", "The year by whose end the target is due."),
+    ),
+    "failures": _table(
+        "run that ended in an error, and so has no rows in any other table",
+        _text("variant", "The variant's name."),
+        Column("replication", "int", "", "From 0."),
+        Column("point", "int", "", "Its place in the sweep."),
+        _text("error", "What went wrong."),
     ),
     "licenses": _table(
         "license, including any that are granted after the run ends",
@@ -204,8 +214,8 @@ TABLES: dict[str, Table] = {
         _number(
             "realized_return",
             "a year",
-            "The continuous rate of return on the investment after tax, with the plant taken at "
-            "its book value at the end. Empty in its first year, like the next.",
+            "The continuous rate of return on the investment after tax, with the rest of the "
+            "plant's life valued on the last day's forward curves. Empty in its first year.",
         ),
         _number("debt_cover", "", "Cash flow after tax over debt service, in the loan's years."),
         Column("years_short", "int", "", "Whole years in which the cash flow fell short of that."),

@@ -1,6 +1,7 @@
 """Reading a scenario's input files, and checking that they cover what they are used for."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from pathlib import Path
 from typing import Any, TypeVar
 
@@ -85,6 +86,10 @@ class InputFiles:
             raise InputError(f"{path}: a run holds at most {MOST_LICENSES:,} licenses. Split it.")
         if file.is_register:
             self._notes.append(_REGISTER_NOTE)
+        if (idle := (file.rows["capacity_mw"] <= 0) | (file.rows["production_gwh"] <= 0)).any():
+            names = ", ".join(file.rows["license_id"][idle])
+            self._notes.append(f"Plants with no capacity or production are left out: {names}.")
+            file = replace(file, rows=file.rows[~idle])
         return file
 
     def _flows(self, settings: ScenarioSettings) -> pd.DataFrame | None:

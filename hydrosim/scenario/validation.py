@@ -42,7 +42,7 @@ def _unknown_key(model: type[BaseModel], document: Document, key: str, error: Er
     table, dot, name = key.rpartition(".")
     fix = suggestion(name, _keys_at(model, document, error["loc"][:-1]), prefix=table + dot)
     misplaced = [other for other in _all_keys(model) if other.rpartition(".")[2] == name]
-    if misplaced and not fix.startswith("Did"):
+    if misplaced:
         fix = f"Did you mean {' or '.join(misplaced)}?"
     return f"unknown key {key}. {fix}"
 

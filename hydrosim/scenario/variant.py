@@ -29,6 +29,8 @@ class Variant:
     """The input files that were read."""
     notes: tuple[str, ...]
     """What was drawn, filled in or left out when reading them."""
+    point: int = 0
+    """Its place in the scenario's sweep."""
 
     def licenses(self, costs: CostIndex, streams: Streams) -> Licenses:
         """The licenses of one replication."""

@@ -13,7 +13,6 @@ from hydrosim.markets.competitors import CostCurve
 from hydrosim.markets.quotas import MWH_PER_TWH
 from hydrosim.simulation.accounts import Accounts
 from hydrosim.simulation.model import Hour, HydroModel
-from hydrosim.simulation.reviews import Reviews
 
 
 def settlement_day(year: int) -> int:
@@ -21,7 +20,7 @@ def settlement_day(year: int) -> int:
     return day_of(datetime.date(year + 1, 4, 1))
 
 
-def daily(model: HydroModel, reviews: Reviews) -> ProcessGenerator:
+def daily(model: HydroModel) -> ProcessGenerator:
     """Dispatch every plant and trade the day's certificates. Markets look ahead once a month."""
     calendar, market, timeout = model.calendar, model.certificates, model.env.timeout
     new_months = (month_start(calendar.days) == calendar.days).tolist()
@@ -34,7 +33,7 @@ def daily(model: HydroModel, reviews: Reviews) -> ProcessGenerator:
         model.produced[row] = produced
         if market and market.is_open(day):
             if new_month or market.outdated:
-                market.look_ahead(day, _hydro(model, reviews), level.item(row), new_month)
+                market.look_ahead(day, _hydro(model), level.item(row), new_month)
             market.trade(day, certified, level.item(row))
             model.certified[row] = certified
         yield timeout(1)
@@ -65,14 +64,20 @@ def _new_supply_twh(model: HydroModel, today: int) -> float:
     )
 
 
-def _hydro(model: HydroModel, reviews: Reviews) -> Hydro:
-    program, mwh = model.certificate_program, model.licenses.production_mwh
+def _hydro(model: HydroModel) -> Hydro:
+    program = model.certificate_program
     assert program is not None
-    waiting = model.unused & np.isfinite(reviews.breakeven_income)
+
+    def waiting() -> CostCurve:
+        projects = model.projects(np.flatnonzero(model.unused))
+        income = model.appraiser.breakeven_income(projects, model.published(), program)
+        eligible = np.isfinite(income)
+        return CostCurve.through(income[eligible], projects.production_mwh[eligible])
+
     return Hydro(
-        production_mwh=mwh,
+        production_mwh=model.licenses.production_mwh,
         certified_from=program.paid_from,
         certified_until=program.paid_until,
         build_days=int(whole_days(model.settings.plants.build_years)),
-        waiting=CostCurve.through(reviews.breakeven_income[waiting], mwh[waiting]),
+        waiting=waiting,
     )

@@ -1,11 +1,14 @@
 """How each investment has turned out when the run ends."""
 
+import math
+
 import numpy as np
 
 from hydrosim.days import YEAR, Ints, Mask
 from hydrosim.simulation.accounts import Accounts
 from hydrosim.simulation.model import HydroModel
 from hydrosim.valuation.numbers import Floats
+from hydrosim.valuation.taxes import tax_bill
 
 
 def record_returns(model: HydroModel, accounts: Accounts, counted_on: dict[str, Mask]) -> None:
@@ -19,11 +22,10 @@ def record_returns(model: HydroModel, accounts: Accounts, counted_on: dict[str, 
         whole[row, year.sites] = year.until_day - year.from_day >= 365
     sites = np.flatnonzero(model.online_day < end)
     cash, debt, online = cash[:, sites], debt[:, sites], model.online_day[sites]
-    books = accounts.books(sites, model.settings.end_year)
-    left = books.book_value((end - online) / YEAR) * (online + model.life_days[sites] > end)
+    left = _value_left(model, accounts, sites)
     days = np.vstack([middle[:, sites], np.full(len(sites), end)])
     years = np.maximum(days - model.decided_day[sites], 0) / YEAR
-    rate = _rate_of_return(books.capex, np.vstack([cash, left]), years)
+    rate = _rate_of_return(model.capex[sites], np.vstack([cash, left]), years)
     owed, seasoned = debt.sum(axis=0), online <= end - 365
     model.recorder.block(
         "returns",
@@ -35,6 +37,27 @@ def record_returns(model: HydroModel, accounts: Accounts, counted_on: dict[str, 
         support_revenue=support[:, sites].sum(axis=0),
         promise_broken=_let_down(model, counted_on, sites),
     )
+
+
+def _value_left(model: HydroModel, accounts: Accounts, sites: Ints) -> Floats:
+    """What the rest of each plant's life is worth to its owner, on today's forward curves."""
+    plants, now = model.projects(sites), model.published()
+    books = accounts.books(sites, model.settings.end_year)
+    age, life = (now.today - model.online_day[sites]) / YEAR, plants.life_days / YEAR
+    edges = np.minimum(
+        age + np.arange(math.ceil(model.settings.plants.life_years) + 1)[:, None], life
+    )
+    ahead = np.maximum((edges[:-1] + edges[1:]) / 2 - age, 0)
+    price = now.power_price * np.exp(now.power_drift * ahead)
+    base = books.tax_base(
+        price * np.diff(edges, axis=0) * books.production_mwh, edges[:-1], edges[1:]
+    )
+    cash = base.revenue - base.maintenance - tax_bill(books.taxes, plants.capacity_mw, base).total()
+    value: Floats = (cash * np.exp(-plants.discount_rate * ahead)).sum(axis=0)
+    for program in model.programs:
+        kept = books.taxes.kept_share(plants.capacity_mw) if program.standing.terms.taxable else 1
+        value += kept * program.still_to_pay(plants, now) * plants.production_mwh
+    return np.maximum(value, 0.0)  # an owner can close a plant
 
 
 def _rate_of_return(outlay: Floats, flows: Floats, years: Floats) -> Floats:

@@ -27,8 +27,6 @@ class Reviews:
     def __init__(self, model: HydroModel) -> None:
         self._model = model
         self._last_held = np.full(len(model.licenses), -NEVER)
-        self.breakeven_income = np.full(len(model.licenses), np.nan)
-        """The power price plus the subsidy that a license needed at its last review."""
         self.counted_on = {
             each.name: np.zeros(len(model.licenses), bool) for each in model.programs
         }
@@ -74,7 +72,6 @@ class Reviews:
         self._last_held[sites] = today
         projects, now = model.projects(sites), model.published()
         appraisal = model.appraiser.appraise(projects, now, model.programs)
-        self.breakeven_income[sites] = now.power_price + appraisal.breakeven_subsidy
         outcome = np.where(appraisal.npv > 0, _OPTION, _UNPROFITABLE)
         outcome[appraisal.invest] = _INVEST
         outcome[model.blocked_until[sites] > today] = _BLOCKED

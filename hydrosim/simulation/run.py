@@ -41,7 +41,7 @@ def _start(
     model: HydroModel, reviews: Reviews, accounts: Accounts, on_year: Callable[[], None]
 ) -> None:
     process = model.env.process
-    process(clocks.daily(model, reviews))
+    process(clocks.daily(model))
     process(clocks.yearly(model, accounts, on_year))
     process(reviews.monthly())
     for site in range(len(model.licenses)):
@@ -60,6 +60,7 @@ def _record_setting(model: HydroModel, variant: Variant, streams: Streams) -> No
         variant=variant.name,
         seed=streams.seed,
         replication=streams.replication,
+        point=variant.point,
         is_baseline=variant.is_baseline,
         start_year=settings.start_year,
         end_year=settings.end_year,
