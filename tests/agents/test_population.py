@@ -1,0 +1,84 @@
+import numpy as np
+import pytest
+
+from hydrosim.agents.licenses import CostIndex, draw_fates
+from hydrosim.agents.population import split
+from hydrosim.agents.settings import Population
+from hydrosim.days import new_year
+from hydrosim.plant.settings import PlantSettings
+from hydrosim.streams import Streams
+from tests.scenes import TOY, license_table, play
+
+ONE_YEAR = {"end_year": 2001}
+
+
+def test_the_thesis_sample_is_like_section_4_3():
+    samples = [play(ONE_YEAR, scenario="norway-thesis", seed=seed).licenses for seed in range(8)]
+    for licenses in samples:
+        types = licenses.investor_type.value_counts().to_dict()
+        assert types == {"non_professional": 113, "professional": 101}
+        held = licenses.groupby("investor_id").investor_type.agg(["size", "first"])
+        assert ((held["size"] > 1) == (held["first"] == "professional")).all()
+        assert licenses.granted_date.dt.year.between(2001, 2008).all()
+    assert np.mean([each.production_gwh.sum() for each in samples]) == pytest.approx(2430, rel=0.05)
+    sizes = np.mean([each.groupby("investor_type").capacity_mw.mean() for each in samples], axis=0)
+    assert sizes == pytest.approx([2.51, 3.85], rel=0.1)
+
+
+def test_norways_licenses_are_like_the_register():
+    licenses = play(ONE_YEAR, scenario="norway").licenses
+    assert len(licenses) == 1400
+    assert licenses.capacity_mw.max() < 10
+    # The register's 853 small plants since 2001 have 1,831.5 MW and 6,494.5 GWh.
+    assert licenses.capacity_mw.mean() == pytest.approx(1831.5 / 853, rel=0.08)
+    assert licenses.production_gwh.mean() == pytest.approx(6494.5 / 853, rel=0.08)
+    recent = licenses[licenses.granted_date.between("2013-07-01", "2021-06-30")]
+    assert (len(recent), recent.capacity_mw.sum()) == pytest.approx((450, 1250), rel=0.1)
+
+
+def test_shares_are_dealt_exactly():
+    groups = split(np.random.default_rng(0), 200, (0.25, 0.0, 0.75))
+    assert np.bincount(groups).tolist() == [50, 0, 150]
+
+
+def test_fates_have_the_stated_odds():
+    population = Population(extensions=2, extension_chance=0.8)
+    fates = draw_fates(population, PlantSettings(), 50_000, Streams(0, 0))
+    assert np.bincount(fates.extensions) / 50_000 == pytest.approx([0.2, 0.16, 0.64], abs=0.01)
+    assert fates.grid_days.mean() / 365.25 == pytest.approx(0.15 * 3, rel=0.05)
+    assert (fates.build_days.min(), fates.build_days.max()) == (438, 657)
+
+
+def test_the_cost_index_compounds_its_growth():
+    index = CostIndex(Population(cost_growth={2000: 0.02, 2010: 0.06}), price_year=2009)
+    assert index(new_year(2012)) == pytest.approx(np.exp(0.01 + 0.12))
+
+
+def test_a_stock_of_licenses_can_wait_at_the_start():
+    run = play({"licenses.waiting_at_start": 0.25})
+    earlier = run.licenses[run.licenses.granted_date < "2020-01-01"]
+    assert len(earlier) == 20
+    assert set(earlier.license_id) <= set(
+        run.decisions[run.decisions.date == "2020-01-01"].license_id
+    )
+
+
+def test_an_owner_of_several_listed_licenses_is_a_professional(tmp_path):
+    owners = {"01": "Kraft AS", "02": "Kraft AS", "03": "Gård", "04": "", "05": ""}
+    rows = [(name, owner, "2020-05-05", 2, 7, 400) for name, owner in owners.items()]
+    licenses = play(license_table(tmp_path, *rows)).licenses
+    assert licenses.license_id.tolist() == list(owners)
+    assert licenses.investor_type.tolist() == ["professional"] * 2 + ["non_professional"] * 3
+    assert licenses.investor_id.nunique() == 4
+
+
+def test_type_and_rule_are_separate_axes():
+    mix = {"npv": 0.5, "real_options": 0.25, "quasi_analytic": 0.25}
+    changes = {"investors.professional.rule": "npv", "investors.non_professional.rule": mix}
+    licenses = play(changes, {"licenses.professional_share": 0.5}, scenario=TOY).licenses
+    assert licenses.groupby(["investor_type", "rule"]).size().to_dict() == {
+        ("non_professional", "npv"): 20,
+        ("non_professional", "quasi_analytic"): 10,
+        ("non_professional", "real_options"): 10,
+        ("professional", "npv"): 40,
+    }
