@@ -1,0 +1,113 @@
+"""Write the manual's two reference pages from the code.
+
+python scripts/write_reference.py
+"""
+
+import inspect
+import json
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any, get_args
+
+from pydantic import BaseModel
+from pydantic.fields import FieldInfo
+
+from hydrosim.policy.kinds import KINDS
+from hydrosim.policy.scheme import Scheme
+from hydrosim.results.tables import TABLES
+from hydrosim.scenario.schema import ScenarioSettings
+
+DOCS = Path(__file__).parents[1] / "docs"
+NOTICE = "<!-- Written by scripts/write_reference.py from the code. -->"
+
+
+def scenario_keys() -> str:
+    example = ScenarioSettings.model_validate({"start_year": 2000, "end_year": 2000})
+    lines = [
+        "# Scenario keys",
+        "",
+        NOTICE,
+        "",
+        "[Scenarios](scenarios.md) explains the file, and the keys that shape a study. A key",
+        "marked *by year* takes one number, or a table such as `{ 2001 = 0.27, 2008 = 0.30 }` in",
+        "which each entry holds until the next. `false` switches off an optional key.",
+    ]
+    seen: dict[type[BaseModel], str] = {}
+    lines += sections("", ScenarioSettings, example.model_dump(mode="json"), seen)
+    for kind in KINDS.built_in:
+        own = {k: f for k, f in KINDS[kind].model_fields.items() if k not in Scheme.model_fields}
+        lines += ["", f'## `kind = "{kind}"`', "", summary(KINDS[kind]), *rows(own, {})]
+    return "\n".join(lines) + "\n"
+
+
+def sections(
+    path: str, model: type[BaseModel], defaults: dict[str, Any], seen: dict[type[BaseModel], str]
+) -> Iterator[str]:
+    """A model's table of keys, then those of the tables within it."""
+    heading = f"## `[{path}]`" if path else "## Top level"
+    if model in seen and not defaults.keys() & {"rule", "share"}:
+        yield from ("", heading, "", f"The same keys as `[{seen[model]}]`.")
+        return
+    seen.setdefault(model, path)
+    yield from ("", heading, "", summary(model), *rows(model.model_fields, defaults))
+    for name, field in model.model_fields.items():
+        if inner := inner_model(field.annotation):
+            named = str(field.annotation).startswith("dict")
+            key = f"{path}.{name}".lstrip(".") + ".NAME" * named
+            given = defaults.get(name)
+            yield from sections(key, inner, given if isinstance(given, dict) else {}, seen)
+
+
+def rows(fields: dict[str, FieldInfo], defaults: dict[str, Any]) -> list[str]:
+    lines = [
+        f"| `{name}` | {default(field, defaults.get(name))} | {' '.join(text.split())} |"
+        for name, field in fields.items()
+        if (text := field.description)
+    ]
+    return ["", "| Key | Default | Meaning |", "|---|---|---|", *lines] if lines else []
+
+
+def default(field: FieldInfo, value: Any) -> str:
+    by_year = ", *by year*" * (
+        "dict[int, " in str(field.annotation)[:20] or "_schedule" in str(field)
+    )
+    if field.is_required() and value in (None, 2000):
+        return ("*none*" if type(None) in get_args(field.annotation) else "*required*") + by_year
+    value = field.get_default(call_default_factory=True) if value is None else value
+    if isinstance(value, dict) and len(value) == 1:
+        [(key, only)] = value.items()
+        value = key if isinstance(key, str) else only
+    if inner_model(field.annotation) or value in ({}, []):
+        return by_year.lstrip(", ")
+    text = f"{value:g}" if isinstance(value, float) else json.dumps(value).replace('":', '" =')
+    return ("*none*" if value is None else f"`{text}`") + by_year
+
+
+def inner_model(annotation: Any) -> type[BaseModel] | None:
+    if isinstance(annotation, type) and issubclass(annotation, BaseModel):
+        return annotation
+    return next(filter(None, map(inner_model, get_args(annotation))), None)
+
+
+def summary(model: type[BaseModel]) -> str:
+    return inspect.cleandoc(model.__doc__ or "")
+
+
+def result_tables() -> str:
+    lines = ["# Result tables", "", NOTICE, "", "Every table also has `run_id`."]
+    lines += ["*Money* is nominal, in the scenario's currency."]
+    for name, table in TABLES.items():
+        detail = "" if table.compact else ' Empty if `output.detail = "compact"`.'
+        lines += ["", f"## `{name}`", "", f"One row for each {table.row}.{detail}", ""]
+        lines += ["| Column | Type | Unit | Meaning |", "|---|---|---|---|"]
+        lines += [
+            f"| `{c.name}` | {c.type} | {c.unit} | {c.description} |" for c in table.columns[1:]
+        ]
+    return "\n".join(lines) + "\n"
+
+
+PAGES = {"scenario-keys.md": scenario_keys, "tables.md": result_tables}
+
+if __name__ == "__main__":
+    for page, write in PAGES.items():
+        (DOCS / page).write_text(write(), encoding="utf-8")
