@@ -204,7 +204,7 @@ class _Stack:
 
 
 def _years_to_deadline(last_order_day: Ints, today: int) -> Floats:
-    """Until the end of the day of the last review in time, which is today's if no later one is."""
-    days = np.maximum(month_start(last_order_day) - today, 0) + 1
+    """Until the last review in time, which is today's if no later one is; -1 if it has passed."""
+    days = np.maximum(month_start(last_order_day) - today, 0)
     years = np.where(last_order_day > NEVER / 2, np.inf, days / YEAR)
-    return np.where(last_order_day < today, 0.0, years)
+    return np.where(last_order_day < today, -1.0, years)

@@ -26,7 +26,7 @@ class Prospect:
     license_years: Floats
     """Until the last review at which the license can be used."""
     deadline_years: Floats
-    """Until the last review at which an order gets the support; 0 if none is on offer."""
+    """Until the last review at which an order gets the support; negative if none is on offer."""
 
     @property
     def support_share(self) -> float:
