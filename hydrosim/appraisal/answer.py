@@ -5,7 +5,10 @@ import os
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any, Literal
+from typing import Any
+
+from hydrosim.charts import Chart as Chart
+from hydrosim.charts import Series as Series
 
 PERCENT = "%"
 """The unit of a fraction, which people read as a percentage."""
@@ -48,29 +51,6 @@ class Table:
         return [dict(zip(keys, map(_jsonable, row), strict=True)) for row in cells]
 
 
-@dataclass(frozen=True)
-class Series:
-    """Points of a chart. A `None` among them breaks a line."""
-
-    name: str
-    x: Any
-    y: Any
-    style: Literal["line", "dashed", "points", "bars", "branches"] = "line"
-    labels: Sequence[str] = ()
-    """Text beside each point."""
-
-
-@dataclass(frozen=True)
-class Chart:
-    """One panel of a plot. The axis labels carry the units."""
-
-    title: str
-    x_label: str
-    y_label: str
-    series: Sequence[Series]
-    log_y: bool = False
-
-
 @dataclass(frozen=True, repr=False)
 class Appraisal:
     """An answer: print it, look up a figure by its key, or take `to_dict()` or `plot(path)`."""
@@ -104,9 +84,9 @@ class Appraisal:
 
     def plot(self, path: str | os.PathLike[str]) -> None:
         """Write the charts to one HTML file, which needs no network."""
-        from hydrosim.appraisal.plots import write_plot
+        from hydrosim.charts.page import write_page
 
-        write_plot(self, Path(path))
+        write_page(Path(path), self.headline, self.charts, str(self).partition("\n")[2])
 
 
 def _jsonable(value: Any) -> Any:

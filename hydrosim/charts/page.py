@@ -1,16 +1,17 @@
-"""An appraisal's charts as one HTML page, with Plotly embedded."""
+"""Charts as one HTML page, with Plotly embedded."""
 
 import html
+from collections.abc import Callable, Sequence
 from pathlib import Path
 
 import numpy as np
 import plotly.graph_objects as go
 
-from hydrosim.appraisal.answer import Appraisal, Chart, Series
+from hydrosim.charts import Chart, Series
 from hydrosim.errors import InputError
 
 # Okabe and Ito's palette, which stays distinct in the common kinds of color blindness.
-_COLORS = ("#0072B2", "#D55E00", "#009E73", "#000000", "#CC79A7", "#E69F00", "#56B4E9")
+COLORS = ("#0072B2", "#D55E00", "#009E73", "#000000", "#CC79A7", "#E69F00", "#56B4E9")
 _SYMBOLS = ("circle", "square", "diamond", "x", "triangle-up", "triangle-down", "star")
 _PAGE = """<!doctype html>
 <html lang="en"><head><meta charset="utf-8"><title>{headline}</title></head>
@@ -22,14 +23,14 @@ _PAGE = """<!doctype html>
 """
 
 
-def write_plot(appraisal: Appraisal, path: Path) -> None:
-    """Write the headline, the charts and the printed answer to `path`."""
+def write_page(path: Path, headline: str, charts: Callable[[], Sequence[Chart]], text: str) -> None:
+    """Write the headline, the charts and a printed answer to `path`."""
     if path.suffix.lower() not in (".html", ".htm"):
         raise InputError(
             f"{path}: plots are written as HTML. Name the file {path.stem or 'plot'}.html; "
             "the camera button on that page saves a chart as a picture."
         )
-    charts = [
+    drawn = [
         _figure(chart).to_html(
             full_html=False,
             include_plotlyjs=index == 0,
@@ -37,12 +38,12 @@ def write_plot(appraisal: Appraisal, path: Path) -> None:
             default_height="520px",
             config={"displaylogo": False, "showSendToCloud": False},
         )
-        for index, chart in enumerate(appraisal.charts())
+        for index, chart in enumerate(charts())
     ]
     page = _PAGE.format(
-        headline=html.escape(appraisal.headline),
-        charts="\n".join(charts),
-        text=html.escape(str(appraisal).partition("\n")[2]),
+        headline=html.escape(headline),
+        charts="\n".join(drawn),
+        text=html.escape(text),
     )
     try:
         path.parent.mkdir(parents=True, exist_ok=True)
@@ -85,7 +86,7 @@ def _log_ticks(chart: Chart) -> list[float] | None:
 
 
 def _trace(series: Series, index: int, size: int) -> go.Scatter | go.Bar:
-    color, y = _COLORS[index % len(_COLORS)], np.asarray(series.y, dtype=float)
+    color, y = COLORS[index % len(COLORS)], np.asarray(series.y, dtype=float)
     points = {"name": series.name, "x": series.x, "y": np.where(np.isfinite(y), y, np.nan)}
     if series.style == "bars":
         return go.Bar(**points, marker_color=color)

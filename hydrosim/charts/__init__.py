@@ -1,0 +1,28 @@
+"""Charts as plain data. `hydrosim.charts.page` draws them, and is the part that loads Plotly."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any, Literal
+
+
+@dataclass(frozen=True)
+class Series:
+    """Points of a chart. A `None` among them breaks a line."""
+
+    name: str
+    x: Any
+    y: Any
+    style: Literal["line", "dashed", "points", "bars", "branches"] = "line"
+    labels: Sequence[str] = ()
+    """Text beside each point."""
+
+
+@dataclass(frozen=True)
+class Chart:
+    """One panel of a plot. The axis labels carry the units."""
+
+    title: str
+    x_label: str
+    y_label: str
+    series: Sequence[Series]
+    log_y: bool = False
