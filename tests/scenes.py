@@ -19,6 +19,7 @@ STILL = {
     "licenses.area_shares": {"flat": 1},
     "certificates.volatility": 0,
 }
+FIXED = {"plants.size_choice.enabled": False}
 UNHINDERED = {"licenses.grid.share": 0, "licenses.appeal.share": 0, "licenses.extension_chance": 1}
 
 

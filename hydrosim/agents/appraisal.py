@@ -5,12 +5,14 @@ the option. Any others are added to x and K at their expected value.
 """
 
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 
 from hydrosim.agents.beliefs import WAITS, Support, believed_support, credibility
 from hydrosim.agents.rules import RULES, Prospect
 from hydrosim.agents.settings import InvestorSettings
+from hydrosim.agents.sizes import Menu
 from hydrosim.days import NEVER, YEAR, Ints, Mask, month_start
 from hydrosim.policy.program import Program, Projects, Published
 from hydrosim.valuation.discounting import annuity_factor
@@ -39,6 +41,16 @@ class Appraisal:
     """These two are per MWh of the leading scheme; the trigger is NaN where there is none."""
     counted_on: dict[str, Floats]
     """By scheme, what it is expected to add."""
+    offered: dict[str, Mask]
+    """By scheme, whether it is open to the project, now or later."""
+
+    def where(self, chosen: Ints) -> "Appraisal":
+        """Some of these."""
+        parts: dict[str, Any] = {
+            name: {k: v[chosen] for k, v in part.items()} if type(part) is dict else part[chosen]
+            for name, part in vars(self).items()
+        }
+        return Appraisal(**parts)
 
     @property
     def npv(self) -> Floats:
@@ -60,6 +72,19 @@ class Appraiser:
     life_years: float
     certificate_volatility: float
     correlation: float
+
+    def choose(
+        self, menu: Menu, now: Published, programs: list[Program]
+    ) -> tuple[Projects, Appraisal]:
+        """Each license at the size at which its holder's rule values it most.
+
+        So a real-options investor waits if waiting to build one size beats building another now.
+        """
+        appraisal = self.appraise(menu.projects, now, programs)
+        worth = appraisal.option_value * menu.projects.production_mwh
+        worth[menu.idle(appraisal.offered)] = -np.inf
+        best = menu.best(worth, appraisal.npv)
+        return menu.projects.where(best), appraisal.where(best)
 
     def appraise(self, projects: Projects, now: Published, programs: list[Program]) -> Appraisal:
         """Value the projects, and ask each holder's rule."""
@@ -108,7 +133,7 @@ class Appraiser:
         remainder = stack.power * (1 - steps / _KEPT_STEPS) - stack.replaced
         subsidy = np.maximum(stack.paid + remainder, 0.0)
         license_years = np.maximum(self.last_review_day[sites] - now.today, 0) / YEAR
-        deadline_years = _years_to_deadline(stack.last_order_day(sites, supports), now.today)
+        deadline_years = _years_to_deadline(stack.last_order_day(supports), now.today)
         shape = (2, len(self.rules), len(supports) + 1, WAITS, _KEPT_STEPS + 1)
         group = np.ravel_multi_index(
             (self.investor_type[sites], self.rule[sites], stack.lead, stack.wait, steps), shape
@@ -144,6 +169,7 @@ class Appraiser:
             subsidy_price=np.where(stack.unit > 0, stack.paid * per_mwh, 0.0),
             subsidy_trigger=needed * per_mwh,
             counted_on={s.program.name: s.share * (s.paid - s.replaced) for s in supports},
+            offered={s.program.name: s.open for s in supports},
         )
 
     def _beliefs(self, rate: float, now: Published, support: Support | None) -> Beliefs:
@@ -196,10 +222,10 @@ class _Stack:
                 np.copyto(kept, new, where=leads)
         return cls(power, cost, lead, paid, replaced, share, unit, wait)
 
-    def last_order_day(self, sites: Ints, supports: list[Support]) -> Ints:
-        last = np.full(len(sites), -NEVER)
+    def last_order_day(self, supports: list[Support]) -> Ints:
+        last = np.full(len(self.lead), -NEVER)
         for number, support in enumerate(supports, start=1):
-            np.copyto(last, support.program.last_order_day[sites], where=self.lead == number)
+            np.copyto(last, support.last_order_day, where=self.lead == number)
         return last
 
 

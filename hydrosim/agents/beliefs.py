@@ -34,6 +34,7 @@ class Support:
     """What `paid` would be at a price of 1 a MWh."""
     wait: Ints
     """0 if an order today qualifies; else 1 + the place in `_WAIT_YEARS` of the time until then."""
+    last_order_day: Ints
     drift: float
     uncertain: bool
     """Whether its value moves with the certificate price."""
@@ -90,6 +91,7 @@ def believed_support(
         share=belief * (wait == 0),
         unit=after_tax * unit,
         wait=wait,
+        last_order_day=offer.last_order_day,
         drift=drift,
         uncertain=uncertain,
     )

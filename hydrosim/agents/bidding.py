@@ -3,6 +3,7 @@
 import numpy as np
 
 from hydrosim.agents.appraisal import Appraiser
+from hydrosim.agents.sizes import Menu
 from hydrosim.days import NEVER
 from hydrosim.policy.auction import AuctionProgram
 from hydrosim.policy.program import Program, Projects, Published
@@ -14,31 +15,41 @@ _HALVINGS = 14
 _LEAST_GAIN = 0.001
 
 
-def lowest_acceptable_prices(
+def lowest_bids(
     appraiser: Appraiser,
-    bidders: Projects,
+    menu: Menu,
     now: Published,
     auction: AuctionProgram,
     programs: list[Program],
-) -> Floats:
-    """The lowest price at which each bidder is better off with an award; infinite above the cap.
+) -> tuple[Projects, Floats]:
+    """Who bids, with what size, and the lowest price at which each is better off with an award.
 
     A winner owes the penalty and gets it back by building. Under the NPV rule this gives the
     break-even price. A real-options investor values the right to walk away, and bids lower.
     """
     rules, expires = auction.rules, auction.build_deadline(now.today)
-    without = appraiser.appraise(bidders, now, programs).option_value
-    needed = without + rules.penalty + _LEAST_GAIN * bidders.investment_cost
+    unaided, without = appraiser.choose(menu, now, programs)
+    projects, sites = menu.projects, unaided.sites
+    eligible = auction.may_bid(projects, now.today)
+    needed = (without.option_value * unaided.production_mwh)[menu.license] + (
+        rules.penalty + _LEAST_GAIN * projects.investment_cost
+    ) * projects.production_mwh
+
+    def gains(price: Floats) -> Floats:
+        auction.award(sites, price, expires)
+        worth = appraiser.appraise(projects, now, programs).option_value * projects.production_mwh
+        return np.where(eligible, worth - needed, -np.inf)
 
     def accepts(price: Floats) -> np.ndarray:
-        auction.award(bidders.sites, price, expires)
-        return appraiser.appraise(bidders, now, programs).option_value >= needed
+        return np.bincount(menu.license, gains(price) >= 0, len(sites)) > 0
 
-    low, high = np.zeros(len(without)), np.full(len(without), rules.max_price)
-    takes_part = accepts(high)
+    low, high = np.zeros(len(sites)), np.full(len(sites), rules.max_price)
     for _ in range(_HALVINGS):
         middle = (low + high) / 2
         enough = accepts(middle)
         low, high = np.where(enough, low, middle), np.where(enough, middle, high)
-    auction.award(bidders.sites, 0.0, -NEVER)
-    return np.where(takes_part, high, np.inf)
+    gain = gains(high)
+    best = menu.best(gain, projects.capacity_mw)
+    auction.award(sites, 0.0, -NEVER)
+    takes_part = gain[best] >= 0
+    return projects.where(best[takes_part]), high[takes_part]

@@ -21,6 +21,48 @@ from hydrosim.settings import (
     always,
 )
 
+Hours = Annotated[list[NonNegative], Field(min_length=24, max_length=24)]
+
+
+class HourlyProfile(Settings):
+    """Each hour's price over its day's mean, from midnight on. Only reservoir plants feel it.
+
+    The defaults are fitted to Nord Pool's system price in 2016, 2017 and 2019.
+    """
+
+    winter_weekday: Hours = Field([
+        0.88, 0.86, 0.85, 0.85, 0.88, 0.92, 0.98, 1.10, 1.15, 1.12, 1.08, 1.05,
+        1.04, 1.04, 1.03, 1.04, 1.08, 1.13, 1.11, 1.04, 0.99, 0.96, 0.93, 0.90,
+    ])  # fmt: skip
+    """Monday to Friday, October to March."""
+    winter_weekend: Hours = Field([
+        0.97, 0.95, 0.94, 0.93, 0.93, 0.94, 0.96, 0.97, 0.99, 1.02, 1.03, 1.03,
+        1.02, 1.01, 1.00, 1.01, 1.04, 1.08, 1.09, 1.07, 1.04, 1.02, 1.00, 0.97,
+    ])  # fmt: skip
+    """Saturday and Sunday, October to March."""
+    summer_weekday: Hours = Field([
+        0.91, 0.88, 0.86, 0.84, 0.85, 0.92, 1.01, 1.08, 1.12, 1.11, 1.09, 1.07,
+        1.05, 1.04, 1.02, 1.01, 1.01, 1.03, 1.04, 1.05, 1.03, 1.02, 0.99, 0.95,
+    ])  # fmt: skip
+    """Monday to Friday, April to September."""
+    summer_weekend: Hours = Field([
+        1.02, 0.97, 0.93, 0.90, 0.87, 0.87, 0.89, 0.96, 1.01, 1.05, 1.05, 1.04,
+        1.02, 0.99, 0.98, 0.97, 0.99, 1.03, 1.07, 1.09, 1.09, 1.08, 1.07, 1.03,
+    ])  # fmt: skip
+    """Saturday and Sunday, April to September."""
+    swing: Annotated[float, Field(ge=0, le=20)] = 1
+    """Multiplies each hour's distance from the day's mean."""
+
+    def days(self) -> list[list[float]]:
+        """The four kinds of day, in the order of their keys."""
+        return [self.winter_weekday, self.winter_weekend, self.summer_weekday, self.summer_weekend]
+
+    @model_validator(mode="after")
+    def _has_prices(self) -> Self:
+        if not all(map(any, self.days())):
+            raise ValueError("each day needs an hour with a price above zero")
+        return self
+
 
 class PowerModel(Settings):
     """The spot price: a long-term level, a season, mean-reverting noise and the weather."""
@@ -48,6 +90,7 @@ class PowerModel(Settings):
     supply_effect: Annotated[float, Field(ge=0, le=0.2)] = 0.003
     """The level falls by this share for each TWh a year that comes online after the replayed
     years. Assumption."""
+    hourly: HourlyProfile = Field(default_factory=HourlyProfile)
 
 
 def _by_date(tables: Any) -> Any:

@@ -4,10 +4,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from hydrosim.days import NEVER, YEAR, Calendar, Ints, new_year
+from hydrosim.days import NEVER, Calendar, Ints, new_year
 from hydrosim.plant import dispatch as kernel
 from hydrosim.plant.rivers import Rivers
 from hydrosim.plant.settings import PlantSettings
+from hydrosim.plant.sites import TRIAL_FLOWS, Sites
 from hydrosim.valuation.numbers import Floats
 
 
@@ -36,15 +37,23 @@ class Fleet:
         self._rivers, self._calendar = rivers, calendar
         self._turbine = (settings.minimum_load, settings.part_load_loss)
         area = np.array([rivers.areas.index(name) for name in price_area], dtype=np.int64)
-        full_day_mwh = 24 * capacity_mw
-        mean_flow = _size_rivers(settings, rivers, area, production_mwh / (YEAR * full_day_mwh))
-        self._design = np.array([full_day_mwh, mean_flow, _reserved_flow(settings, mean_flow)])
+        self._settings = settings
+        self.sites = Sites(_capacity_factors(settings, rivers), area, capacity_mw, production_mwh)
+        self._design = self._designs(np.arange(len(area)), capacity_mw)
         self._schedule = np.full((5, len(area)), NEVER)
         self._schedule[kernel.AREA] = area
         self._output = np.zeros((366, len(area)))
         self._water = np.zeros((3, len(area)))
         self._year = calendar.years[0]
         self._new_year = calendar.first_day
+
+    def _designs(self, sites: Ints, capacity_mw: Floats) -> Floats:
+        mean_flow = self.sites.mean_flow(sites, capacity_mw)
+        return np.array([24 * capacity_mw, mean_flow, _reserved_flow(self._settings, mean_flow)])
+
+    def resize(self, sites: Ints, capacity_mw: Floats) -> None:
+        """Give sites other turbines than they were licensed for, on the same rivers."""
+        self._design[:, sites] = self._designs(sites, capacity_mw)
 
     def commission(self, site: int, online_day: int, retired_day: int) -> None:
         """Let a site produce from one day until before another."""
@@ -96,18 +105,12 @@ def _reserved_flow(settings: PlantSettings, mean_flow: Floats) -> Floats:
     return np.minimum(settings.environmental_flow * mean_flow, 1.0)
 
 
-def _size_rivers(
-    settings: PlantSettings, rivers: Rivers, area: Ints, capacity_factor: Floats
-) -> Floats:
-    """The mean flow at each site that gives its licensed production in the long run."""
-    trials = np.geomspace(0.005, 5000, 160)
-    reserved = _reserved_flow(settings, trials)
-    mean_flow = np.empty(len(area))
-    for index in np.unique(area):
-        flows = np.ascontiguousarray(rivers.climate[:, index])
-        factors = kernel.capacity_factors(
-            flows, trials, reserved, settings.minimum_load, settings.part_load_loss
-        )
-        here = area == index
-        mean_flow[here] = np.interp(capacity_factor[here], factors, trials)
-    return mean_flow
+def _capacity_factors(settings: PlantSettings, rivers: Rivers) -> Floats:
+    """By area, a plant's long-run capacity factor on a river of each of the `TRIAL_FLOWS`."""
+    turbine = _reserved_flow(settings, TRIAL_FLOWS), settings.minimum_load, settings.part_load_loss
+    return np.array(
+        [
+            kernel.capacity_factors(np.ascontiguousarray(flows), TRIAL_FLOWS, *turbine)
+            for flows in rivers.climate.T
+        ]
+    )

@@ -7,6 +7,33 @@ from pydantic import Field, model_validator
 from hydrosim.settings import NonNegative, Positive, Settings, Share
 
 
+class SizeChoice(Settings):
+    """An investor picks the plant's size when it invests, up to the licensed size and after tax."""
+
+    enabled: bool = True
+    """With `false`, every plant has its licensed size."""
+    shares: Annotated[list[Annotated[Share, Field(gt=0, lt=1)]], Field(max_length=20)] = Field(
+        [0.8, 0.6]
+    )
+    """The smaller turbines that it weighs, as shares of the licensed capacity. It also weighs the
+    largest that is free of rent tax, and the largest that each scheme admits."""
+    smallest_share: Annotated[Share, Field(ge=0.01)] = 0.25
+    """The license allows no less than this share of its capacity. Assumption."""
+    cost_elasticity: Annotated[float, Field(ge=0, le=10)] = 1.2
+    """b·m at the licensed size, in Bøckman's cost A·exp(b·m) of a yearly production m. At 1 or
+    less, only a tax or a scheme makes a smaller plant better. Assumption: their three plants have
+    1.6 to 2.0, but were sized for prices well above their break-even."""
+
+    @model_validator(mode="after")
+    def _shares_are_allowed(self) -> Self:
+        if self.shares and min(self.shares) < self.smallest_share:
+            raise ValueError(
+                f"shares has {min(self.shares):g}, which is below smallest_share "
+                f"({self.smallest_share:g}). Change one of them"
+            )
+        return self
+
+
 class PlantSettings(Settings):
     """What all plants have in common."""
 
@@ -25,6 +52,7 @@ class PlantSettings(Settings):
     """The turbine stops below this share of its largest flow. Assumption."""
     part_load_loss: Annotated[Share, Field(lt=1)] = 0.15
     """Efficiency against full load is 1 - part_load_loss × (1 - load)². Assumption."""
+    size_choice: SizeChoice = Field(default_factory=SizeChoice)
 
 
 class RiverSeason(Settings):

@@ -6,7 +6,7 @@ from hydrosim.days import NEVER, Ints, Mask, whole_days
 from hydrosim.policy.kinds import Auction
 from hydrosim.policy.program import Program, Projects, Published
 from hydrosim.policy.timeline import Standing
-from hydrosim.valuation.numbers import Floats
+from hydrosim.valuation.numbers import Floats, Numbers
 
 
 class AuctionProgram(Program):
@@ -17,7 +17,7 @@ class AuctionProgram(Program):
     ) -> None:
         self.award_expires = np.full(len(build_days), -NEVER)
         """The day by which a winner must be online."""
-        self._reserved = np.zeros(len(build_days))
+        self._reserved, self._award_mw = np.zeros((2, len(build_days)))
         super().__init__(name, history, capacity_mw, build_days)
 
     @property
@@ -36,10 +36,15 @@ class AuctionProgram(Program):
         """The day by which the winners of a round must be online."""
         return round_day + int(whole_days(self.rules.build_within_years))
 
-    def award(self, sites: Ints, price: Floats | float, expires: int) -> None:
-        """Give sites an award; one that expires at `-NEVER` takes it away."""
+    def award(self, sites: Ints, price: Numbers, expires: int, capacity_mw: Numbers = 0.0) -> None:
+        """Give sites an award for one size, or for any. One that expires at `-NEVER` is none."""
+        self._award_mw[sites] = capacity_mw
         self.award_price[sites], self.award_expires[sites] = price, expires
-        self.first_order_day, self.last_order_day = self._order_window()
+        self.last_order_day = self._last_order_day()
+
+    def size_limits(self, sites: Ints) -> list[Numbers]:
+        """The awarded sizes too, which stay on offer if the limit that they were made for moves."""
+        return [*super().size_limits(sites), self._award_mw[sites]]
 
     def clear(self, bidders: Projects, bids: Floats, now: Published) -> Projects:
         """Award the lowest bids, for as long as the next fits the volume and the budgets."""
@@ -52,7 +57,7 @@ class AuctionProgram(Program):
         for taken in range(count, 0, -1):
             winners = bidders.where(np.arange(taken))
             price = bids[taken - 1] if rules.pricing == "uniform" else bids[:taken]
-            self.award(winners.sites, price, expires)
+            self.award(winners.sites, price, expires, winners.capacity_mw)
             cost = self._expected_payments(winners, now, winners.decided_day, now.today)
             if cost.sum() <= money:
                 self._reserved[winners.sites] = cost
@@ -67,9 +72,14 @@ class AuctionProgram(Program):
         self.committed -= float(self._reserved[winners[failed]].sum())
         return failed
 
-    def _order_window(self) -> tuple[Ints, Ints]:
-        first, last = super()._order_window()
-        return first, np.minimum(last, self.award_expires - self._build_days)
+    def _window(self, projects: Projects) -> tuple[Ints, Ints]:
+        (first, last), size = super()._window(projects), self._award_mw[projects.sites]
+        last = np.minimum(last, self.award_expires[projects.sites] - projects.build_days)
+        return first, np.where((size == 0) | (size == projects.capacity_mw), last, -NEVER)
+
+    def _last_order_day(self) -> Ints:
+        last: Ints = np.minimum(super()._last_order_day(), self.award_expires - self._build_days)
+        return last
 
     def _at_stake(self) -> float:
         return self.rules.penalty

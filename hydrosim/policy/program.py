@@ -56,6 +56,7 @@ class Offer:
     """Whether the project can still qualify, and would gain by it."""
     wait_days: Ints
     """Until an order would qualify."""
+    last_order_day: Ints
     terms: Terms
     outlook: Outlook
     at_stake: Numbers = 0.0
@@ -86,30 +87,42 @@ class Program:
         """Make a new standing public."""
         self.standing = standing
         self.versions.append(standing.terms)
-        self.first_order_day, self.last_order_day = self._order_window()
+        self.last_order_day = self._last_order_day()
         if standing.announcement and standing.announcement.retroactive:
             self.stopped_on = standing.day
             self.cut_short = (self.version >= 0) & (self.paid_until > standing.day)
             self.paid_until = np.minimum(self.paid_until, np.maximum(self.paid_from, standing.day))
 
-    def _order_window(self) -> tuple[Ints, Ints]:
-        return self.standing.terms.order_window(self._capacity_mw, self._build_days)
+    def size_limits(self, sites: Ints) -> list[Numbers]:
+        """The capacities that the scheme gives some sites a reason to build at."""
+        return list(self.standing.terms.size_limits())
+
+    def _window(self, projects: Projects) -> tuple[Ints, Ints]:
+        """The first and last day on which each project, at its size, can be ordered and qualify."""
+        return self.standing.terms.order_window(projects.capacity_mw, projects.build_days)
+
+    def _last_order_day(self) -> Ints:
+        """By site, the last day on which an order of any size qualifies."""
+        terms = self.standing.terms
+        sizes = (np.minimum(self._capacity_mw, limit) for limit in (np.inf, *terms.size_limits()))
+        last: Ints = np.max([terms.order_window(mw, self._build_days)[1] for mw in sizes], axis=0)
+        return last
 
     def offer(self, projects: Projects, now: Published) -> Offer:
         """The scheme's value to projects, each ordered on the first day that it would qualify."""
-        terms = self.standing.terms
-        order_day = np.maximum(self.first_order_day[projects.sites], now.today)
+        terms, (first, last) = self.standing.terms, self._window(projects)
+        order_day = np.maximum(first, now.today)
         outlook = self._outlook(projects, now, order_day, order_day)
         if terms.risk.retroactive:  # each payment is made only if the scheme has survived so long
             outlook = replace(
                 outlook, discount_rate=outlook.discount_rate + terms.risk.withdrawal_rate
             )
         value, at_stake = terms.terms(outlook), self._at_stake()
-        is_open = order_day <= self.last_order_day[projects.sites]
+        is_open = order_day <= last
         is_open &= value.net(now.certificate_price) + at_stake > 0
         if (room := self._room()) < np.inf:
             is_open &= self._expected_payments(projects, now, order_day, order_day) <= room
-        return Offer(is_open, order_day - now.today, value, outlook, at_stake)
+        return Offer(is_open, order_day - now.today, last, value, outlook, at_stake)
 
     def crowded_out(self, projects: Projects, now: Published) -> Mask:
         """Which of today's orders, taken in turn, the budget has no room left for."""
@@ -125,9 +138,8 @@ class Program:
         if self.standing.status != "law":
             return
         sites, decided = projects.sites, projects.decided_day
-        qualifies = (self.first_order_day[sites] <= decided) & (
-            decided <= self.last_order_day[sites]
-        )
+        first, last = self._window(projects)
+        qualifies = (first <= decided) & (decided <= last)
         projects = projects.where(qualifies & (self.version[sites] < 0))
         if not len(projects.sites):
             return

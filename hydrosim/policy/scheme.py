@@ -167,6 +167,11 @@ class Scheme(Settings):
         largest = self.max_capacity_mw or np.inf
         return (capacity_mw >= self.min_capacity_mw) & (capacity_mw <= largest)
 
+    def size_limits(self) -> list[float]:
+        """The capacities above which a plant is treated worse."""
+        limits = (self.max_capacity_mw, self.small_plants and self.small_plants.max_capacity_mw)
+        return [limit for limit in limits if limit]
+
     def first_online_date(self) -> datetime.date | None:
         """`online_from`, or its default."""
         return self.online_from or (None if self.decided_from else self.starts)

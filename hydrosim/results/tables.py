@@ -80,8 +80,8 @@ TABLES: dict[str, Table] = {
         _text("investor_type", "`professional` or `non_professional`."),
         _text("rule", "The owner's decision rule."),
         _date("granted_date", "When it was granted."),
-        _CAPACITY,
-        _PRODUCTION,
+        _number("capacity_mw", "MW", "The licensed size. `investments` has what was built."),
+        _number("production_gwh", "GWh a year", "Expected production at that size."),
         _text("price_area", "Where it lies, which sets its river's flow."),
         _number("investment_cost", "money per MWh a year", "At the prices of `granted_date`."),
     ),
@@ -125,10 +125,12 @@ TABLES: dict[str, Table] = {
         _number("support_value", "money", "y: the expected value of the leading scheme."),
         _number("net_cost", "money", "K: cost and tax, less the value of any other schemes."),
         _number("discount_rate", "a year", "The owner's required return."),
+        _number("chosen_mw", "MW", "The size that the owner values most, and these figures fit."),
+        _number("chosen_gwh", "GWh a year", "Expected production at that size."),
         compact=False,
     ),
     "investments": _table(
-        "plant ordered",
+        "plant ordered or upgraded",
         _LICENSE,
         _date("decided_date", "When it was ordered and paid for."),
         _date("online_date", "Its first day of production, which may be after the run ends."),
@@ -141,6 +143,7 @@ TABLES: dict[str, Table] = {
             "promised_support", "money", "The part of that from schemes that were not yet law."
         ),
         _number("discount_rate", "a year", "The return that its owner required."),
+        _text("kind", "`new` or `upgrade`. An upgrade's row holds what it adds."),
     ),
     "market_days": _table(
         "day",
@@ -245,5 +248,7 @@ TABLES: dict[str, Table] = {
         _LICENSE,
         _number("bid", "money per MWh", "The lowest price that the owner accepts."),
         _number("award", "money per MWh", "The price that it won. Empty if it lost."),
+        _number("offered_mw", "MW", "The size that it offers. An award is for this size alone."),
+        _number("offered_gwh", "GWh a year", "Expected production at that size."),
     ),
 }

@@ -53,7 +53,7 @@ class Accounts:
 
         books, ages = self.books(sites, year), self._ages(sites, first, stop)
         base = books.tax_base(power + taxable[sites], *ages)
-        bill = tax_bill(books.taxes, model.licenses.capacity_mw[sites], base)
+        bill = tax_bill(books.taxes, model.capacity_mw[sites], base)
         tax, debt_service = np.asarray(bill.total()), books.debt_service(*ages)
         cash_flow = power + support - base.maintenance - tax
         self.closed.append(ClosedYear(sites, first, stop, cash_flow, debt_service, support))
@@ -89,7 +89,7 @@ class Accounts:
 
     def books(self, sites: Ints, year: int) -> Books:
         """What the accounts of some plants rest on in a year."""
-        model, mwh = self._model, self._model.licenses.production_mwh[sites]
+        model, mwh = self._model, self._model.production_mwh[sites]
         maintenance = mwh * model.maintenance_cost(model.online_day[sites])
         inflation = model.settings.inflation
         return Books(model.taxes[year], model.capex[sites], mwh, maintenance, inflation)
@@ -139,7 +139,7 @@ class Accounts:
             certificate_price=market.price[rows].copy() if market else np.zeros(len(days)),
             price_index=np.exp(model.settings.inflation * (days - day_of(terms.starts)) / YEAR),
             month=np.unique(month_start(days), return_inverse=True)[1],
-            capacity_mw=model.licenses.capacity_mw[sites],
+            capacity_mw=model.capacity_mw[sites],
             award_price=program.award_price[sites],
             first_year=program.paid_from[sites] >= new_year(year),
             from_age=from_age,

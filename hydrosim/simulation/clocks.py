@@ -58,7 +58,7 @@ def _settle(model: HydroModel, year: int) -> ProcessGenerator:
 def _new_supply_twh(model: HydroModel, today: int) -> float:
     since, online = model.power.history_ends, model.online_day
     running = (since < online) & (online <= today) & (today < online + model.life_days)
-    ours = float(model.licenses.production_mwh[running].sum()) / MWH_PER_TWH
+    ours = float(model.production_mwh[running].sum()) / MWH_PER_TWH
     return ours + (
         model.certificates.competitors_online_twh(since, today) if model.certificates else 0
     )
@@ -75,7 +75,7 @@ def _hydro(model: HydroModel) -> Hydro:
         return CostCurve.through(income[eligible], projects.production_mwh[eligible])
 
     return Hydro(
-        production_mwh=model.licenses.production_mwh,
+        production_mwh=model.production_mwh,
         certified_from=program.paid_from,
         certified_until=program.paid_until,
         build_days=int(whole_days(model.settings.plants.build_years)),

@@ -3,7 +3,7 @@
 import numpy as np
 from simpy.events import ProcessGenerator
 
-from hydrosim.agents.bidding import lowest_acceptable_prices
+from hydrosim.agents.bidding import lowest_bids
 from hydrosim.days import NEVER, Ints, Mask, day_of, whole_days
 from hydrosim.markets.certificates import Charter
 from hydrosim.markets.quotas import MWH_PER_TWH
@@ -83,10 +83,10 @@ def hold_auctions(
 
 def _auction_round(model: HydroModel, auction: AuctionProgram) -> Projects:
     today, now = model.today, model.published()
-    free = model.projects(np.flatnonzero(model.unused & (model.blocked_until <= today)))
-    bidders = free.where(auction.may_bid(free, today))
-    bids = lowest_acceptable_prices(model.appraiser, bidders, now, auction, model.programs)
-    bidders, bids = bidders.where(np.isfinite(bids)), bids[np.isfinite(bids)]
+    free = np.flatnonzero(model.unused & (model.blocked_until <= today))
+    sizes = model.menu(free, now).projects
+    menu = model.menu(np.unique(sizes.sites[auction.may_bid(sizes, today)]), now)
+    bidders, bids = lowest_bids(model.appraiser, menu, now, auction, model.programs)
     winners = auction.clear(bidders, bids, now)
     for site in winners.sites.tolist():
         model.log(site, "awarded", today)
@@ -99,6 +99,8 @@ def _auction_round(model: HydroModel, auction: AuctionProgram) -> Projects:
         license_id=model.licenses.license_id[bidders.sites],
         bid=bids,
         award=np.where(won, auction.award_price[bidders.sites], np.nan),
+        offered_mw=bidders.capacity_mw,
+        offered_gwh=bidders.production_mwh / 1000,
     )
     detail = f"{won.sum()} of {len(bids)} bids won, {winners.production_mwh.sum() / 1000:.0f} GWh"
     if won.any():

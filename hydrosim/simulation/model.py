@@ -10,6 +10,7 @@ import simpy
 from hydrosim.agents.appraisal import Appraiser
 from hydrosim.agents.investor import Investor, create_investors
 from hydrosim.agents.licenses import CostIndex, draw_fates
+from hydrosim.agents.sizes import Menu, Sizer
 from hydrosim.days import NEVER, YEAR, Calendar, Ints, date_of, new_year, whole_days
 from hydrosim.markets.certificates import CertificateMarket
 from hydrosim.markets.power import PowerMarket
@@ -66,6 +67,9 @@ class HydroModel(mesa.Model):  # type: ignore[misc]
         self.decided_day: Ints = np.full(len(licenses), NEVER)
         self.life_days = whole_days(np.full(len(licenses), settings.plants.life_years))
         self.capex = np.zeros(len(licenses))
+        self.capacity_mw = licenses.capacity_mw.copy()
+        self.production_mwh = licenses.production_mwh.copy()
+        """The size that was ordered; until then, the licensed one."""
         self.appraiser = self._appraiser()
 
         rivers = variant.rivers(calendar, streams)
@@ -77,6 +81,7 @@ class HydroModel(mesa.Model):  # type: ignore[misc]
             licenses.capacity_mw,
             licenses.production_mwh,
         )
+        self._sizer = Sizer(settings.plants.size_choice, self.fleet.sites.production_at)
         self.power = PowerMarket(
             settings.power, calendar, streams, rivers.wetness(), variant.spot_by_day
         )
@@ -138,14 +143,26 @@ class HydroModel(mesa.Model):  # type: ignore[misc]
         decided = np.minimum(self.decided_day[sites], today)
         return Projects(
             sites=sites,
-            capacity_mw=self.licenses.capacity_mw[sites],
-            production_mwh=self.licenses.production_mwh[sites],
+            capacity_mw=self.capacity_mw[sites],
+            production_mwh=self.production_mwh[sites],
             investment_cost=self._base_cost[sites] * self._costs(decided),
             discount_rate=rates[self.licenses.investor_type[sites]],
             decided_day=decided,
             build_days=self.fates.build_days[sites],
             life_days=self.life_days[sites],
         )
+
+    def menu(self, sites: Ints, now: Published) -> Menu:
+        """Unused licenses at each size that their holders weigh today."""
+        return self._sizer.menu(self.projects(sites), now.taxes, self.programs)
+
+    def fix_sizes(self, orders: Projects) -> None:
+        """Let sites have the size, and so the cost, at which they are ordered today."""
+        sites = orders.sites
+        self.capacity_mw[sites] = orders.capacity_mw
+        self.production_mwh[sites] = orders.production_mwh
+        self._base_cost[sites] = orders.investment_cost / self._costs(self.today)
+        self.fleet.resize(sites, orders.capacity_mw)
 
     def admit(self, program: Program, sites: Ints) -> None:
         """Let a scheme take in those of the ordered `sites` that qualify."""

@@ -56,7 +56,9 @@ class Reviews:
         sites = np.flatnonzero(among & model.unused)
         if program.standing.status == "none" or not len(sites):
             return sites[:0]
-        return sites[program.offer(model.projects(sites), model.published()).open]
+        now = model.published()
+        projects = model.menu(sites, now).projects
+        return np.unique(projects.sites[program.offer(projects, now).open])
 
     def summon(self, sites: Ints) -> None:
         """Review some licenses today, whatever day it is."""
@@ -70,8 +72,8 @@ class Reviews:
         if not len(sites):
             return
         self._last_held[sites] = today
-        projects, now = model.projects(sites), model.published()
-        appraisal = model.appraiser.appraise(projects, now, model.programs)
+        now = model.published()
+        projects, appraisal = model.appraiser.choose(model.menu(sites, now), now, model.programs)
         outcome = np.where(appraisal.npv > 0, _OPTION, _UNPROFITABLE)
         outcome[appraisal.invest] = _INVEST
         outcome[model.blocked_until[sites] > today] = _BLOCKED
@@ -102,6 +104,7 @@ class Reviews:
         model, orders = self._model, projects.where(chosen)
         mwh = orders.production_mwh
         capex = orders.investment_cost * mwh
+        model.fix_sizes(orders)
         for site, amount in zip(orders.sites.tolist(), capex.tolist(), strict=True):
             build(model, site, amount)
         expected, promised = np.zeros((2, len(chosen)))
@@ -116,6 +119,7 @@ class Reviews:
             "investments",
             len(chosen),
             license_id=model.licenses.license_id[orders.sites],
+            kind="new",
             decided_date=model.today,
             online_date=model.today + orders.build_days,
             capacity_mw=orders.capacity_mw,
@@ -147,4 +151,6 @@ class Reviews:
             support_value=appraisal.support_value * mwh,
             net_cost=appraisal.net_cost * mwh,
             discount_rate=projects.discount_rate,
+            chosen_mw=projects.capacity_mw,
+            chosen_gwh=mwh / 1000,
         )

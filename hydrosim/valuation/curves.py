@@ -70,6 +70,18 @@ def price_correction(prices: ArrayLike, production: ArrayLike) -> Numbers:
     return correction
 
 
+def cost_of_smaller(production_share: Numbers, elasticity: float) -> Numbers:
+    """I(m)/I(M) under Eq. 6, for a plant that yields the share m/M of a larger one.
+
+    `elasticity` is b·M: by how many percent the last percent of production raises the cost.
+
+    >>> round(cost_of_smaller(11_675 / 14_703, 1.37e-4 * 14_703), 3)
+    0.66
+    """
+    share: Numbers = plain(np.exp(elasticity * (production_share - 1)))
+    return share
+
+
 def pipe_diameter_m(flow_m3s: Numbers, speed_m_per_s: Numbers = 3.0) -> Numbers:
     """√(4Q/πv): the pipe that carries the largest flow at the speed that Section 6 designs for.
 

@@ -18,7 +18,7 @@ def test_the_lowest_bids_win_up_to_the_volume(pricing):
     for _, bids in rounds(run):
         bids = bids.sort_values("bid", kind="stable")
         won = bids.award.notna()
-        assert won.tolist() == (bids.production_gwh.cumsum() <= 40).tolist()
+        assert won.tolist() == (bids.offered_gwh.cumsum() <= 40).tolist()
         price = bids.bid[won] if pricing == "pay_as_bid" else bids.bid[won].max()
         assert (bids.award[won] == price).all()
         assert bids.bid.max() <= 90
@@ -28,7 +28,7 @@ def test_a_round_commits_no_more_than_its_budget():
     terms = auction(award="premium", volume_gwh=False, round_budget=8e6, pricing="uniform")
     for _, bids in rounds(play(DEAR, everyone(rule="npv"), {"schemes.s": terms})):
         bids = bids.sort_values("bid", kind="stable")
-        cost = bids.bid * bids.production_gwh.cumsum() * 1000 * 15
+        cost = bids.bid * bids.offered_gwh.cumsum() * 1000 * 15
         assert bids.award.notna().tolist() == (cost <= 8e6).tolist()
 
 
@@ -56,7 +56,8 @@ def test_so_some_winners_never_build_and_pay_the_penalty():
         terms = auction(award="premium", penalty=5, volume_gwh=100)
         run = play(DEAR, UNHINDERED, everyone(rule="real_options"), {"schemes.s": terms}, seed=seed)
         lapsed = run.license_events.query("event == 'award_lapsed'")
-        mwh = lapsed.merge(run.licenses, on="license_id").production_gwh.sum() * 1000
+        awards = lapsed.merge(run.bids.dropna(), on="license_id", suffixes=("", "_won"))
+        mwh = awards[(awards.date - awards.date_won).dt.days == 4 * 365.25].offered_gwh.sum() * 1000
         assert run.support_years.penalties.sum() == pytest.approx(5 * mwh)
         failed += len(lapsed)
     assert failed > 3

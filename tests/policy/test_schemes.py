@@ -11,7 +11,7 @@ from hydrosim.days import NEVER, date_of, day_of
 from hydrosim.policy.kinds import Premium, SlidingPremium
 from hydrosim.policy.terms import Outlook
 from hydrosim.policy.timeline import standings
-from tests.scenes import SCHEMES, everyone, gwh, license_table, play
+from tests.scenes import FIXED, SCHEMES, everyone, gwh, license_table, play
 
 
 def day(text):
@@ -72,7 +72,7 @@ def test_a_tariff_fixes_the_income_and_only_a_cfd_pays_back():
 def test_portugals_tariff_pays_the_papers_plant_its_96_672_a_year(tmp_path):
     scene = license_table(tmp_path, ("a", "", "2020-01-01", 0.5, 1.332808, 300))
     scheme = {"kind": "portuguese_tariff", "technology_factor": 4.2, "indexed": False}
-    years = play(scene, {"schemes.s": scheme}).plant_years.query("2024 <= year < 2028")
+    years = play(scene, FIXED, {"schemes.s": scheme}).plant_years.query("2024 <= year < 2028")
     assert (years.power_revenue + years.support_revenue).mean() == pytest.approx(96_672, rel=0.001)
 
 

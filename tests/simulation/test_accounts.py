@@ -4,14 +4,14 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from tests.scenes import SCHEMES, everyone, license_table, market, play
+from tests.scenes import FIXED, SCHEMES, everyone, license_table, market, play
 
 RATE = 0.05
 
 
 def scene(tmp_path, capacity_mw=6.0, cost=300):
     table = license_table(tmp_path, ("a", "", "2020-07-02", capacity_mw, 4 * capacity_mw, cost))
-    return table | everyone(rule="npv", return_premium=0) | {"end_year": 2064}
+    return table | FIXED | everyone(rule="npv", return_premium=0) | {"end_year": 2064}
 
 
 def present_value(run, column):

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from tests.scenes import SCHEMES, auction, everyone, gwh, market, play
+from tests.scenes import FIXED, SCHEMES, auction, everyone, gwh, market, play
 
 SEEDS = range(4)
 STEADY = {
@@ -110,7 +110,7 @@ def test_each_type_values_a_promise_by_its_credibility():
         "investors.professional.credibility": 0.8,
         "investors.non_professional.credibility": 0,
     }
-    scene = SCHEMES["premium"] | {"schemes.s.starts": "2020-01-01"}
+    scene = SCHEMES["premium"] | FIXED | {"schemes.s.starts": "2020-01-01"}
     law, promised = play(scene), play(scene, promise, beliefs)
     first = [run.decisions.groupby("license_id").support_value.first() for run in (promised, law)]
     share = (first[0] / first[1]).groupby(law.licenses.set_index("license_id").investor_type)

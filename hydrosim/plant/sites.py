@@ -1,0 +1,50 @@
+"""How much river each licensed site has, and what a turbine of any size would make of it."""
+
+import numpy as np
+
+from hydrosim.days import YEAR, Ints
+from hydrosim.valuation.numbers import Floats
+
+TRIAL_FLOWS = np.geomspace(0.005, 5000, 160)
+"""Mean flows, in units of the turbine's largest flow, at which long-run output is tabulated."""
+
+_HOURS = 24 * YEAR
+
+
+class Curves:
+    """Several functions of the mean flow, each tabulated at the `TRIAL_FLOWS`."""
+
+    def __init__(self, values: Floats) -> None:
+        # Laid end to end, so that one interpolation serves plants on different curves.
+        self._flows = (TRIAL_FLOWS + TRIAL_FLOWS[-1] * np.arange(len(values))[:, None]).ravel()
+        self._values = values.ravel()
+
+    def __call__(self, curve: Ints, mean_flow: Floats) -> Floats:
+        """Each plant's curve at its mean flow."""
+        within = np.minimum(np.maximum(mean_flow, TRIAL_FLOWS[0]), TRIAL_FLOWS[-1])
+        return np.asarray(np.interp(within + TRIAL_FLOWS[-1] * curve, self._flows, self._values))
+
+
+class Sites:
+    """Each site's river is scaled so that its licensed turbine gives its licensed production."""
+
+    def __init__(
+        self, capacity_factors: Floats, curve: Ints, capacity_mw: Floats, production_mwh: Floats
+    ) -> None:
+        self._factor, self._curve = Curves(capacity_factors), curve
+        self._capacity_mw, self._production_mwh = capacity_mw, production_mwh
+        wanted, self._mean_flow = production_mwh / (_HOURS * capacity_mw), np.empty(len(curve))
+        for index in np.unique(curve):
+            here = curve == index
+            self._mean_flow[here] = np.interp(wanted[here], capacity_factors[index], TRIAL_FLOWS)
+        self._licensed_factor = self._factor(curve, self._mean_flow)
+
+    def mean_flow(self, sites: Ints, capacity_mw: Floats) -> Floats:
+        """The river's mean flow, in units of the largest flow of a turbine of this capacity."""
+        return self._mean_flow[sites] * (self._capacity_mw[sites] / capacity_mw)
+
+    def production_at(self, sites: Ints, capacity_mw: Floats) -> Floats:
+        """Long-run MWh a year with turbines of these capacities."""
+        factor = self._factor(self._curve[sites], self.mean_flow(sites, capacity_mw))
+        share = capacity_mw / self._capacity_mw[sites] * (factor / self._licensed_factor[sites])
+        return self._production_mwh[sites] * share
