@@ -54,6 +54,10 @@ class RiverFile:
     """For each day and area, the mean of its stations' flows, each relative to its own mean."""
     files: tuple[Path, ...]
     """The station table and every series that it names."""
+    observations: int
+    """How many values all those series hold."""
+    mean: float
+    """The mean of those values, as they stand in the files."""
     notes: tuple[str, ...]
 
 
@@ -62,6 +66,15 @@ def read_flow(
 ) -> FlowFile:
     """Read one series. `column` names its column, or its station in a long table."""
     return _read_flow(Source(Path(path), file_format, key), column)
+
+
+def is_station_table(path: Path, file_format: FileFormat, key: str) -> bool:
+    """Whether a file lists other files, and so is not itself a series."""
+    try:
+        source = Source(Path(path), _split_format(file_format, key)[0], key)
+        return read_table(source, _STATION_COLUMNS).find("file") is not None
+    except InputError:
+        return False
 
 
 def read_rivers(path: Path, file_format: FileFormat, key: str) -> RiverFile:
@@ -74,10 +87,12 @@ def read_rivers(path: Path, file_format: FileFormat, key: str) -> RiverFile:
     columns = [""] * len(table) if chooser is None else table.texts(chooser)
     stations = list(zip(files, columns, areas, strict=True))
     table.refuse_repeats(stations, table.require("file"), "List each station once.")
-    relative, remarks = defaultdict(list), {}
+    relative, remarks, observations, total = defaultdict(list), {}, 0, 0.0
     for file, column, area in stations:
         source = Source(file, series_format, key)
-        daily = _read_flow(source, column or None).daily
+        series = _read_flow(source, column or None)
+        daily, observations = series.daily, observations + series.observations
+        total += series.mean * series.observations
         if daily.mean() == 0:
             raise source.error("has no flow on any day. Take it out of the station table.")
         relative[area].append(daily / daily.mean())
@@ -86,6 +101,8 @@ def read_rivers(path: Path, file_format: FileFormat, key: str) -> RiverFile:
     return RiverFile(
         flows=_side_by_side(list(by_area.values())).set_axis(list(by_area), axis=1),
         files=tuple(dict.fromkeys([Path(path), *files])),
+        observations=observations,
+        mean=total / observations,
         notes=(*table.source.notes, *_merge_remarks(remarks)),
     )
 

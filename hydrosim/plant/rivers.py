@@ -38,9 +38,9 @@ def modeled_rivers(model: RiverModel, calendar: Calendar, streams: Streams) -> R
     from scipy.special import ndtri
 
     seasons = model.seasons()
-    mean = np.column_stack([_through_the_year(area.monthly_flow) for area in seasons.values()])
+    mean = np.column_stack([through_the_year(area.monthly_flow) for area in seasons.values()])
     mean /= mean.mean(axis=0)
-    spread = np.column_stack([_through_the_year(area.monthly_spread) for area in seasons.values()])
+    spread = np.column_stack([through_the_year(area.monthly_spread) for area in seasons.values()])
 
     def weather(speed: str, half_life_days: float) -> Floats:
         shared = streams(f"weather {speed}").standard_normal((len(calendar), 1))
@@ -65,7 +65,8 @@ def modeled_rivers(model: RiverModel, calendar: Calendar, streams: Streams) -> R
     )
 
 
-def _through_the_year(monthly: list[float]) -> Floats:
+def through_the_year(monthly: list[float]) -> Floats:
+    """A value for each day of a leap year, on lines between the middles of the months."""
     middles = (np.arange(12) + 0.5) * _DAYS / 12
     return np.asarray(np.interp(np.arange(_DAYS) + 0.5, middles, monthly, period=_DAYS))
 
