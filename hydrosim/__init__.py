@@ -11,6 +11,7 @@ if TYPE_CHECKING:
     from hydrosim import extend, valuation
     from hydrosim.appraisal import reproduce, sweep, value
     from hydrosim.bundled import catalog, init
+    from hydrosim.calibration import calibrate
     from hydrosim.errors import InputError
     from hydrosim.results.reading import Results, open
     from hydrosim.scenario.description import check
@@ -21,6 +22,7 @@ __all__ = [
     "InputError",
     "Results",
     "Scenario",
+    "calibrate",
     "catalog",
     "check",
     "extend",
@@ -38,6 +40,7 @@ _HOMES = {
     "InputError": "errors",
     "Results": "results.reading",
     "Scenario": "scenario.loading",
+    "calibrate": "calibration",
     "catalog": "bundled",
     "check": "scenario.description",
     "init": "bundled",

@@ -11,7 +11,10 @@ from hydrosim.errors import InputError
 
 app = typer.Typer()
 
-_Json = Annotated[bool, typer.Option("--json", help="Print one JSON object instead of text.")]
+Json = Annotated[bool, typer.Option("--json", help="Print one JSON object instead of text.")]
+Plot = Annotated[
+    Path | None, typer.Option(metavar="FILE", help="Write the charts to this HTML file.")
+]
 
 
 @app.command()
@@ -27,10 +30,8 @@ def value(
             "--sweep", metavar="KEY=VALUES", help="Vary one key over A,B,C or FIRST:LAST:COUNT."
         ),
     ] = None,
-    as_json: _Json = False,
-    plot: Annotated[
-        Path | None, typer.Option(metavar="FILE", help="Write the charts to this HTML file.")
-    ] = None,
+    as_json: Json = False,
+    plot: Plot = None,
 ) -> None:
     """Appraise one project: whether to build, when, and what the choice is worth."""
     from hydrosim.appraisal.sweeps import parse_sweep
@@ -43,22 +44,23 @@ def value(
         answer = appraisal.sweep(case, *parse_sweep(sweeps[0]), overrides)
     else:
         raise InputError("--sweep varies one key at a time. Fix the others with --set.")
-    if plot:
-        answer.plot(plot)
-        typer.echo(f"Wrote {plot}", err=True)
-    _show(answer, as_json)
+    show(answer, as_json, plot)
 
 
 @app.command()
-def reproduce(as_json: _Json = False) -> None:
+def reproduce(as_json: Json = False) -> None:
     """Compute the papers' figures, and print each beside the published one, with the errata."""
     answer = appraisal.reproduce()
-    _show(answer, as_json)
+    show(answer, as_json)
     if answer["missed"]:
         raise typer.Exit(1)
 
 
-def _show(answer: appraisal.Appraisal, as_json: bool) -> None:
+def show(answer: appraisal.Appraisal, as_json: bool, plot: Path | None = None) -> None:
+    """Print an answer, and write its charts if asked to."""
+    if plot:
+        answer.plot(plot)
+        typer.echo(f"Wrote {plot}", err=True)
     if as_json:
         typer.echo(json.dumps(answer.to_dict(), indent=2, allow_nan=False))
         return

@@ -6,10 +6,11 @@ from pathlib import Path
 
 import pandas as pd
 
+from hydrosim.errors import InputError
 from hydrosim.inputs.format import FileFormat
 from hydrosim.inputs.grid import is_among
 from hydrosim.inputs.hour_columns import stack_hours
-from hydrosim.inputs.price_units import Clues, currencies_in, price_unit
+from hydrosim.inputs.price_units import CURRENCY_KEY, Clues, PriceUnit, currencies_in, price_unit
 from hydrosim.inputs.series import TIME_COLUMNS, find_timing, read_series, spans, value_columns
 from hydrosim.inputs.source import Source, counted, listing
 from hydrosim.inputs.spelling import area_in, fold, name_key, name_keys, price_area
@@ -41,6 +42,8 @@ class PriceFile:
     mean: float
     """The mean of those prices, in the file's own unit."""
     notes: tuple[str, ...]
+    observed: "pd.Series[float]"
+    """Each price that was read, by its time and like `daily` per MWh."""
 
 
 def read_prices(
@@ -51,8 +54,12 @@ def read_prices(
     column: str | None = None,
     currency: str | None = None,
     unit: str | None = None,
+    any_unit: bool = False,
 ) -> PriceFile:
-    """Read the prices in `column`, which may also name an area; by default the system price."""
+    """Read the prices in `column`, which may also name an area; by default the system price.
+
+    With `any_unit`, a file that does not tell its unit is read as it stands, with no currency.
+    """
     source = Source(Path(path), file_format, key)
     table = stack_hours(read_table(source, _COLUMNS, dated=True))
     timing = find_timing(table)
@@ -70,7 +77,13 @@ def read_prices(
         name="" if several else source.path.stem,
         per_mwh=known,
     )
-    settled = price_unit(source, clues, currency, unit, float(series.observed.abs().median()))
+    try:
+        settled = price_unit(source, clues, currency, unit, float(series.observed.abs().median()))
+    except InputError:
+        if currency or unit or not any_unit:
+            raise
+        source.note(f"the unit is not clear, so prices stay as they are. Set {CURRENCY_KEY}.")
+        settled = PriceUnit("", 1.0)
     gaps = pd.DatetimeIndex(series.daily.index[series.daily.isna()])
     if len(gaps):
         source.note(f"no price on {counted(len(gaps), 'day')}: {spans(gaps)}.")
@@ -80,6 +93,7 @@ def read_prices(
         observations=len(series.observed),
         mean=float(series.observed.mean()),
         notes=source.notes,
+        observed=series.observed * settled.to_mwh,
     )
 
 
