@@ -105,6 +105,8 @@ def _detect(text: str, is_name: Callable[[str], bool]) -> str:
 
 
 def _is_value(cell: str) -> bool:
+    if cell.endswith(","):  # the comma of "2007, 33.25" separates, and is no decimal mark
+        return False
     clock = re.fullmatch(r"\d\d?(:\d\d)+", cell)
     return is_date(cell) or is_number(cell) or cell.lower() in MISSING or bool(clock)
 

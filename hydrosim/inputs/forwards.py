@@ -103,5 +103,5 @@ def _year_in(label: str) -> int:
     >>> [_year_in(label) for label in ("2007", "ENOYR-16", "Cal 2025 (EUR/MWh)", "Q1-2016")]
     [2007, 2016, 2025, 0]
     """
-    match = _YEAR.fullmatch(re.sub(r"[(\[].*", "", label).strip())
+    match = _YEAR.fullmatch(re.sub(r"[(\[].*", "", label).strip().removesuffix(".0"))
     return 0 if match is None else int(match[1] or f"20{match[2]}")

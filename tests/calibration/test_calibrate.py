@@ -98,6 +98,14 @@ def test_bockmans_table_1(tmp_path):
     assert_pastes(found)
 
 
+def test_a_curve_typed_by_hand(tmp_path):
+    (tmp_path / "f.csv").write_text("year, price\n2020.0, 30.5\n2022.0, 61.0\n")
+    found = hydrosim.calibrate("forwards", tmp_path / "f.csv")
+    assert (found["level"], found["drift"]) == pytest.approx((30.5, np.log(2) / 2))
+    (tmp_path / "f.csv").write_text("year, price\n2020, 30.5\n2022, 61.0\n")
+    assert hydrosim.calibrate("forwards", tmp_path / "f.csv")["drift"] == found["drift"]
+
+
 @pytest.mark.parametrize("layout", ["long", "wide"])
 def test_unevenly_spaced_quotes_give_back_drift_and_volatility(tmp_path, layout):
     chance = np.random.default_rng(2)
