@@ -1,6 +1,8 @@
 """`hydrosim list`, `init`, `check` and `run`."""
 
 import shlex
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Annotated
 
@@ -8,6 +10,7 @@ import typer
 
 import hydrosim
 from hydrosim.bundled import catalog
+from hydrosim.studies.failure import StudyError
 
 app = typer.Typer()
 
@@ -18,6 +21,16 @@ Assignments = Annotated[
     list[str] | None,
     typer.Option("--set", metavar="KEY=VALUE", help="Change one key. May be repeated."),
 ]
+Seed = Annotated[int, typer.Option(help="The same seed gives the same rows.")]
+Runs = Annotated[int, typer.Option(help="Replications of each variant, at each point of a sweep.")]
+Workers = Annotated[
+    int | None,
+    typer.Option(help="Local processes.", show_default="the cores, if the study is large"),
+]
+Scheduler = Annotated[
+    str | None, typer.Option(metavar="ADDRESS", help="Use the workers of this Dask scheduler.")
+]
+Overwrite = Annotated[bool, typer.Option("--overwrite", help="Replace the results that DIR holds.")]
 
 _HEADINGS = {
     "scenario": "Scenarios (hydrosim run NAME --out DIR)",
@@ -31,6 +44,35 @@ def load(scenario: str, assignments: list[str] | None) -> "hydrosim.Scenario":
     from hydrosim.scenario.documents import parse_assignments
 
     return hydrosim.load(scenario, parse_assignments(assignments or []))
+
+
+@contextmanager
+def stopping_politely(resumable: bool = True) -> Iterator[None]:
+    """What stops a study gets a message and exit status 1, in place of a traceback."""
+    go_on = " To go on from the stored runs, repeat the command without --overwrite." * resumable
+    try:
+        yield
+    except KeyboardInterrupt:
+        typer.echo(f"Interrupted.{go_on}", err=True)
+    except OSError as error:
+        typer.echo(f"error: the results could not be written: {error}.{go_on}", err=True)
+    except StudyError as error:
+        typer.echo("\n".join([*getattr(error, "__notes__", []), f"error: {error}"]), err=True)
+    else:
+        return
+    raise typer.Exit(1)
+
+
+def show_results(results: "hydrosim.Results", out: Path) -> None:
+    """Print the summary, and what to try next."""
+    folder = shlex.quote(str(out))
+    typer.echo(results.summary())
+    typer.echo(
+        f"\nThe results are in {folder}. Try next:\n"
+        f"  hydrosim report {folder}\n"
+        f"  hydrosim sql {folder} investment_waves\n"
+        f'  hydrosim sql {folder} "select * from investments order by npv desc limit 10"'
+    )
 
 
 @app.command("list")
@@ -54,9 +96,9 @@ def init(
 
 
 @app.command()
-def check(scenario: ScenarioName, assignments: Assignments = None) -> None:
-    """Validate a scenario and its input files, and summarize it without running."""
-    typer.echo(hydrosim.check(load(scenario, assignments)))
+def check(scenario: ScenarioName, assignments: Assignments = None, runs: Runs = 1) -> None:
+    """Validate a scenario and its input files, summarize it, and estimate the study's size."""
+    typer.echo(hydrosim.check(load(scenario, assignments), runs=runs))
 
 
 @app.command()
@@ -66,21 +108,25 @@ def run(
         Path | None,
         typer.Option(metavar="DIR", help="The result folder.", show_default="out/SCENARIO"),
     ] = None,
-    seed: Annotated[int, typer.Option(help="The same seed gives the same rows.")] = 0,
-    runs: Annotated[int, typer.Option(help="Replications of each variant.")] = 1,
+    seed: Seed = 0,
+    runs: Runs = 1,
     assignments: Assignments = None,
-    overwrite: Annotated[
-        bool, typer.Option("--overwrite", help="Replace the results that DIR holds.")
-    ] = False,
+    workers: Workers = None,
+    scheduler: Scheduler = None,
+    overwrite: Overwrite = False,
 ) -> None:
-    """Simulate a scenario, store the results and print a summary."""
+    """Simulate a scenario, store the results and print a summary. A stopped study goes on."""
     loaded = load(scenario, assignments)
     out = out or Path("out", loaded.name)
-    results = hydrosim.run(loaded, out, seed=seed, runs=runs, overwrite=overwrite, progress=True)
-    folder = shlex.quote(str(out))
-    typer.echo(results.summary())
-    typer.echo(
-        f"\nThe results are in {folder}. Try next:\n"
-        f"  hydrosim sql {folder} investment_waves\n"
-        f'  hydrosim sql {folder} "select * from investments order by npv desc limit 10"'
-    )
+    with stopping_politely():
+        results = hydrosim.run(
+            loaded,
+            out,
+            seed=seed,
+            runs=runs,
+            workers=workers,
+            scheduler=scheduler,
+            overwrite=overwrite,
+            progress=True,
+        )
+    show_results(results, out)

@@ -88,7 +88,7 @@ def override(document: Document, overrides: Mapping[str, Any]) -> Document:
 
 
 def merge(base: Document, changes: Mapping[str, Any]) -> Document:
-    """Lay `changes` over `base`. Tables merge, but not those by year, date or share."""
+    """Lay `changes` over `base`. Tables merge, but not a sweep or one by year or share."""
     merged = dict(base)
     for key, value in changes.items():
         old = merged.get(key)
@@ -102,7 +102,7 @@ def _replaces(key: str, old: Document, new: Mapping[Any, Any]) -> bool:
     if key in ("schemes", "variants", "buyers", "competitors"):
         return not new  # an empty table drops the named entries
     by_time = any(re.fullmatch(r"\d{4}(-\d\d-\d\d)?", str(entry)) for entry in (*old, *new))
-    return by_time or key in ("rule", "area_shares")
+    return by_time or key in ("rule", "area_shares", "sweep")
 
 
 def lookup(document: Document, key: str) -> Any:

@@ -1,27 +1,23 @@
 """From a scenario's name or path to its checked variants."""
 
 import datetime
+import hashlib
 import os
-from collections.abc import Mapping
-from dataclasses import dataclass
-from functools import partial
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from hydrosim.errors import InputError, suggestion
-from hydrosim.scenario.checks import problems
 from hydrosim.scenario.documents import Document, locate, lookup, merge, override, read_document
+from hydrosim.scenario.draft import Draft, Layers
 from hydrosim.scenario.files import InputFiles
-from hydrosim.scenario.schema import ScenarioSettings
-from hydrosim.scenario.validation import validate
+from hydrosim.scenario.sweep import Axis, Sweep, nested, parse_sweep
 from hydrosim.scenario.variant import Variant
 
-_STUDY_KEYS = ("variants", "baseline")
-
-_Layers = list[tuple[str, Document]]
-"""Where settings came from, and what was set there; later layers win."""
+_STUDY_KEYS = ("variants", "baseline", "sweep")
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,6 +26,15 @@ class Scenario:
 
     name: str
     _variants: tuple[Variant, ...]
+    """With each swept key at its first value."""
+    _specimens: tuple[Variant, ...]
+    """One for each mix of decision rules and kinds of scheme in the study."""
+    _drafts: tuple[Draft, ...]
+    _sweep: Sweep
+    _files: InputFiles
+    _hashes: dict[str, str]
+    """The SHA-256 of each input file, as it was when it was read."""
+    _notes: tuple[str, ...]
 
     @property
     def variants(self) -> list[str]:
@@ -39,10 +44,17 @@ class Scenario:
     @property
     def notes(self) -> list[str]:
         """What was drawn, filled in or left out when the input files were read."""
-        return list(dict.fromkeys(note for variant in self._variants for note in variant.notes))
+        return list(self._notes)
+
+    @property
+    def _baseline(self) -> str:
+        return next(variant.name for variant in self._variants if variant.is_baseline)
 
     def settings(self, variant: str | None = None) -> dict[str, Any]:
-        """Every key of a variant, with its defaults filled in. The default is the baseline."""
+        """Every key of a variant, with its defaults filled in. The default is the baseline.
+
+        A swept key has its first value.
+        """
         for each in self._variants:
             if each.name == variant or (variant is None and each.is_baseline):
                 return each.settings.model_dump(mode="json")
@@ -72,24 +84,100 @@ def load(scenario: str | os.PathLike[str], overrides: Mapping[str, Any] | None =
     variants, baseline = _study(document, layers[-1][0])
     base = {key: value for key, value in document.items() if key not in _STUDY_KEYS}
 
-    files, loaded = InputFiles(), []
+    drafts = []
     for name, table in variants.items():
         label = layers[-1][0] + (f", variant {name}" if document.get("variants") else "")
         sources = [*layers, (label, table), ("--set", override({}, shared))]
-        resolved = files.with_quota_tables(override(merge(base, table), shared))
-        settings = validate(ScenarioSettings, resolved, partial(_source, sources, label))
-        if problem := next(problems(settings), None):
-            raise InputError(f"{label}: {problem}")
-        _refuse_unused(settings, sources)
-        loaded.append(files.variant(name, name == baseline, settings))
-    return Scenario(path.stem, tuple(loaded))
+        whole = override(merge(base, table), shared)
+        drafts.append(Draft(name, name == baseline, whole, label, sources, table))
+    sweep = parse_sweep(document.get("sweep", {}), _sweep_source(layers, study))
+    return assemble(path.stem, drafts, _without_set_keys(sweep, changes), InputFiles())
 
 
-def _inherit(path: Path, label: str, children: tuple[Path, ...]) -> _Layers:
+def as_scenario(scenario: Scenario | str | os.PathLike[str]) -> Scenario:
+    """A scenario that is loaded already, or is loaded now."""
+    return scenario if isinstance(scenario, Scenario) else load(scenario)
+
+
+def assemble(name: str, drafts: Sequence[Draft], sweep: Sweep, files: InputFiles) -> Scenario:
+    """Check each variant at the sweep's probes, and keep it at the first alone."""
+    for axis in sweep.axes:
+        _refuse_clash(axis, drafts)
+    first: dict[str, Variant] = {}
+    specimens: dict[frozenset[str], Variant] = {}
+    paths, notes = set[Path](), dict[str, None]()
+    for point in sweep.probes():
+        for draft in drafts:
+            variant = draft.resolve(files, point)
+            first.setdefault(draft.name, variant)
+            specimens.setdefault(_code_named(variant), variant)
+            paths.update(variant.files)
+            notes |= dict.fromkeys(variant.notes)
+    axes = tuple(replace(axis, whole=_is_whole(axis, drafts, first)) for axis in sweep.axes)
+    hashes = {str(path): hashlib.sha256(path.read_bytes()).hexdigest() for path in sorted(paths)}
+    return Scenario(
+        name,
+        _variants=tuple(first.values()),
+        _specimens=tuple(specimens.values()),
+        _drafts=tuple(drafts),
+        _sweep=replace(sweep, axes=axes),
+        _files=files,
+        _hashes=hashes,
+        _notes=tuple(notes),
+    )
+
+
+def _code_named(variant: Variant) -> frozenset[str]:
+    settings = variant.settings
+    rules = [name for behavior in settings.investors.behaviors() for name in behavior.rule]
+    return frozenset([*rules, *(scheme.kind for scheme in settings.schemes.values())])
+
+
+def _sweep_source(layers: Layers, study: Mapping[str, Any]) -> str:
+    if any(key.split(".")[0] == "sweep" for key in study):
+        return "--set"
+    return next((label for label, layer in reversed(layers) if "sweep" in layer), "")
+
+
+def _without_set_keys(sweep: Sweep, changes: Mapping[str, Any]) -> Sweep:
+    """`--set` wins over a file's sweep too: it holds a swept key still."""
+    fixed = override({}, changes)
+    axes = [
+        axis
+        for axis in sweep.axes
+        if lookup(fixed, axis.key) is None or lookup(fixed, f"sweep.{axis.key}") is not None
+    ]
+    return replace(sweep, axes=tuple(axes))
+
+
+def _refuse_clash(axis: Axis, drafts: Sequence[Draft]) -> None:
+    if not any(draft.key_for(axis.key) for draft in drafts):
+        fix = suggestion(axis.key.split(".")[1], [draft.name for draft in drafts])
+        raise InputError(f"{axis.key} is varied, but is not a key of one of the variants. {fix}")
+    for draft in drafts:
+        if lookup(draft.own, axis.key) is not None:
+            raise InputError(
+                f"{draft.label}: it sets {axis.key}, which is also varied. Remove one, or vary "
+                f"the key in one variant alone, as variants.{draft.name}.{axis.key}."
+            )
+
+
+def _is_whole(axis: Axis, drafts: Sequence[Draft], variants: Mapping[str, Variant]) -> bool:
+    """Whether a range is of whole numbers. Validation has made any other number a float."""
+    return axis.is_range and any(
+        type(lookup(variants[draft.name].settings.model_dump(mode="json"), key)) is int
+        for draft in drafts
+        if (key := draft.key_for(axis.key))
+    )
+
+
+def _inherit(path: Path, label: str, children: tuple[Path, ...]) -> Layers:
     """A file after all those that it extends."""
     if path.resolve() in children:
         raise InputError(f"{label}: it extends itself, in a circle. Remove one `extends`.")
     document = _with_full_paths(read_document(path), path.parent)
+    if "sweep" in document:
+        document["sweep"] = nested(document["sweep"])
     parent = document.pop("extends", None)
     if parent is None:
         return [(label, document)]
@@ -105,14 +193,15 @@ def _inherit(path: Path, label: str, children: tuple[Path, ...]) -> _Layers:
 def _changes(overrides: Mapping[str, Any]) -> dict[str, Any]:
     if "extends" in overrides:
         raise InputError("--set: extends can only stand in a scenario file. Write it there.")
-    return {key: _with_full_paths(_as_toml(value), Path(), key) for key, value in overrides.items()}
+    changes = {key: _with_full_paths(_as_toml(v), Path(), key) for key, v in overrides.items()}
+    return {key: nested(value) if key == "sweep" else value for key, value in changes.items()}
 
 
 def _as_toml(value: Any) -> Any:
     """A Python value as a TOML file would give it."""
     if isinstance(value, Mapping):
         return {str(key): _as_toml(entry) for key, entry in value.items()}
-    if isinstance(value, list | tuple | np.ndarray):
+    if isinstance(value, list | tuple | range | np.ndarray):
         return [_as_toml(entry) for entry in value]
     if isinstance(value, np.generic):
         return value.item()
@@ -144,42 +233,3 @@ def _study(document: Document, label: str) -> tuple[dict[str, Document], str]:
         fix = suggestion(str(baseline), variants)
         raise InputError(f"{label}: baseline = {baseline!r} is not one of the variants. {fix}")
     return variants, baseline
-
-
-def _source(layers: _Layers, default: str, key: str) -> str:
-    plain_key = key.partition("[")[0]
-    setters = [label for label, layer in layers if lookup(layer, plain_key) is not None]
-    return setters[-1] if setters else default
-
-
-# What a file makes pointless: the keys that describe what it replaces.
-_REPLACED_BY_FILE = {
-    "licenses": (
-        "count",
-        "arrivals",
-        "last_grant_year",
-        "waiting_at_start",
-        "mean_capacity_mw",
-        "max_capacity_mw",
-        "size_concentration",
-        "full_load_hours",
-        "hours_spread",
-        "area_shares",
-        "professional_share",
-        "per_professional",
-    ),
-    "rivers": ("areas", "correlation", "slow_share", "fast_half_life_days", "slow_half_life_days"),
-}
-
-
-def _refuse_unused(settings: ScenarioSettings, layers: _Layers) -> None:
-    """Refuse a key that is set beside or after a file that replaces it. An inherited one yields."""
-    for table, names in _REPLACED_BY_FILE.items():
-        if getattr(settings, table).file:
-            since = max(n for n, (_, layer) in enumerate(layers) if lookup(layer, f"{table}.file"))
-            for source, layer in layers[since:]:
-                for key in (f"{table}.{name}" for name in names):
-                    if lookup(layer, key) is not None:
-                        raise InputError(
-                            f"{source}: {key} has no effect, as {table}.file is set. Remove one."
-                        )

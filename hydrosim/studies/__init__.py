@@ -1,1 +1,1 @@
-"""Running a scenario's variants and replications into a result folder."""
+"""Many runs: sweeps, workers, resuming, sensitivity and the search for a target."""

@@ -1,21 +1,33 @@
-"""Running every variant and replication of a scenario into a result folder."""
+"""Running a study into a result folder, or what it lacks into one that holds part of it."""
 
-import hashlib
+import logging
 import os
-import platform
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
-from importlib.metadata import version
+import shutil
+import sys
+from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
 
+from hydrosim.days import Ints
 from hydrosim.errors import InputError
 from hydrosim.results.reading import Results
-from hydrosim.results.store import new_results
-from hydrosim.scenario.loading import Scenario, load
-from hydrosim.streams import Streams
+from hydrosim.results.store import Writer, locked
+from hydrosim.scenario.loading import Scenario, as_scenario
+from hydrosim.scenario.size import Size, counted, disk_space
+from hydrosim.studies.failure import Failure
+from hydrosim.studies.progress import Advance, progress_bar
+from hydrosim.studies.resuming import earlier_part_of, missing_runs
+from hydrosim.studies.study import Study
+from hydrosim.studies.workers import Workers, check_choice, start_workers
 
-_PACKAGES = ("hydrosim", "duckdb", "mesa", "numba", "numpy", "pandas", "pyarrow", "scipy", "simpy")
+
+@dataclass(frozen=True)
+class Execution:
+    """How a study is carried out. None of this changes its rows."""
+
+    workers: int | None = None
+    scheduler: str | None = None
+    overwrite: bool = False
+    progress: bool = False
 
 
 def run(
@@ -24,52 +36,76 @@ def run(
     *,
     seed: int = 0,
     runs: int = 1,
+    workers: int | None = None,
+    scheduler: str | None = None,
     overwrite: bool = False,
     progress: bool = False,
 ) -> Results:
-    """Simulate `runs` replications of each variant, and store them in the folder `out`.
+    """Simulate `runs` replications of each variant at each point of the sweep, into `out`.
 
-    The same scenario and `seed` give the same rows. `progress` shows a bar on standard error.
+    The same scenario and `seed` give the same rows, whether they come from `workers` local
+    processes or from the Dask `scheduler` at an address. If `out` holds part of the same study,
+    the rest is added. `progress` shows a bar on standard error. If runs fail, the others are
+    stored and `StudyError` is raised.
     """
-    if not 0 <= seed < 2**63:
-        raise InputError(f"--seed {seed}: give a whole number from 0 to 2^63 - 1.")
-    if runs < 1:
-        raise InputError(f"--runs {runs}: give 1 or more.")
-    scenario = scenario if isinstance(scenario, Scenario) else load(scenario)
-    variants = scenario._variants
-    years = runs * sum(v.settings.end_year - v.settings.start_year + 1 for v in variants)
-    with (
-        new_results(Path(out), _manifest(scenario, seed, runs), overwrite) as writer,
-        _progress_bar(scenario.name, years, progress) as on_year,
-    ):
-        from hydrosim.simulation.run import simulate
-
-        for replication in range(runs):
-            for number, variant in enumerate(variants):
-                run_id = replication * len(variants) + number
-                writer.add(simulate(variant, Streams(seed, replication), run_id, on_year))
+    study = Study(as_scenario(scenario), seed, runs)
+    if not complete(study, Path(out), Execution(workers, scheduler, overwrite, progress)):
+        raise InputError(
+            f"{out}: it holds this study, finished, so nothing was run or changed. To extend it, "
+            f"give --runs above {runs}. To run it again, add --overwrite."
+        )
     return Results(out)
 
 
-def _manifest(scenario: Scenario, seed: int, runs: int) -> dict[str, Any]:
-    files = sorted({file for variant in scenario._variants for file in variant.files})
-    return {
-        "scenario": scenario.name,
-        "seed": seed,
-        "replications": runs,
-        "variants": {name: scenario.settings(name) for name in scenario.variants},
-        "input_files": {str(file): hashlib.sha256(file.read_bytes()).hexdigest() for file in files},
-        "notes": scenario.notes,
-        "versions": {"python": platform.python_version()} | {p: version(p) for p in _PACKAGES},
-    }
+def complete(study: Study, folder: Path, how: Execution) -> bool:
+    """Carry out the runs that `folder` lacks. Returns whether there were any."""
+    check_choice(how.workers, how.scheduler)
+    manifest = study.manifest()
+    # Looked at before the lock is taken too, so that a refusal leaves no trace.
+    earlier = earlier_part_of(manifest, folder, how.overwrite)
+    if earlier and earlier["finished"] == study.size.runs:
+        return False
+    with locked(folder):
+        earlier = earlier_part_of(manifest, folder, how.overwrite)
+        missing = missing_runs(manifest, folder, earlier)
+        share = len(missing) / study.size.runs
+        work = Size(len(missing), share * study.size.seconds, share * study.size.bytes)
+        _announce(study, work, folder, how)
+        title, total = f"Simulating {study.scenario.name}", study.size.runs
+        with (
+            start_workers(study.scenario, work, how.workers, how.scheduler) as workers,
+            Writer(folder, manifest, study.runs_schema, earlier) as writer,
+            progress_bar(title, total, how.progress, done=total - work.runs) as advance,
+        ):
+            first = store_runs(study, missing, workers, writer, advance)
+    if first:
+        run_id, failure = first
+        where = "The old results stay" if writer.keeps_old else f"They are in {folder / 'failures'}"
+        count = f"{writer.failed:,} of {counted(total, 'run')}"
+        raise failure.as_error(f"{count} failed. {where}. The first was run {run_id}")
+    return len(missing) > 0
 
 
-@contextmanager
-def _progress_bar(name: str, years: int, shown: bool) -> Iterator[Callable[[], None]]:
-    from rich.console import Console
-    from rich.markup import escape
-    from rich.progress import Progress
+def _announce(study: Study, work: Size, folder: Path, how: Execution) -> None:
+    if how.progress and (stored := study.size.runs - work.runs):
+        print(f"Going on: {stored:,} of {study.size.runs:,} runs are stored.", file=sys.stderr)
+    if work.bytes > (free := shutil.disk_usage(folder).free):
+        logging.getLogger("hydrosim").warning(
+            'The study needs about %s, and the disk has %s free. output.detail = "compact" '
+            "needs far less.",
+            disk_space(work.bytes),
+            disk_space(free),
+        )
 
-    with Progress(console=Console(stderr=True), transient=True, disable=not shown) as bar:
-        task = bar.add_task(f"Simulating {escape(name)}", total=years)
-        yield lambda: bar.advance(task)
+
+def store_runs(
+    study: Study, run_ids: Ints, workers: Workers, writer: Writer, advance: Advance
+) -> tuple[int, Failure] | None:
+    """Carry out some of a study's runs and store each outcome. Returns the first that failed."""
+    first = None
+    outcomes = workers.outcomes(map(study.task, map(int, run_ids)), advance)
+    for run_id, outcome in zip(map(int, run_ids), outcomes, strict=True):
+        writer.add(study.rows(run_id, outcome))
+        if first is None and isinstance(outcome, Failure):
+            first = run_id, outcome
+    return first

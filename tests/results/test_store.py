@@ -44,13 +44,15 @@ def test_the_manifest_holds_the_resolved_scenario(scenario, tmp_path):
 def test_results_are_replaced_only_when_asked_and_the_users_files_stay(scenario, tmp_path):
     out = tmp_path / "out"
     hydrosim.run(scenario, out)
-    (out / "notes.txt").write_text("mine")
+    mine = [out / "notes.txt", out / "runs" / "notes.txt"]
+    for path in mine:
+        path.write_text("mine")
     before = snapshot(out)
     with pytest.raises(InputError, match="add --overwrite"):
         hydrosim.run(scenario, out, seed=1)
     assert snapshot(out) == before
     assert hydrosim.run(scenario, out, seed=1, overwrite=True).sql("from runs").seed.tolist() == [1]
-    assert (out / "notes.txt").read_text() == "mine"
+    assert [path.read_text() for path in mine] == ["mine", "mine"]
     assert list(tmp_path.iterdir()) == [out]
 
 
@@ -64,17 +66,25 @@ def test_another_folder_is_never_overwritten(scenario, tmp_path):
 
 def test_a_failed_write_leaves_the_old_results_and_nothing_else(scenario, tmp_path, monkeypatch):
     hydrosim.run(scenario, tmp_path / "out")
-    before, write = snapshot(tmp_path), store.pq.write_table
+    before, write = snapshot(tmp_path), store.pq.ParquetWriter.write_table
 
-    def fill_the_disk(table, path, **options):
-        if path.parent.name == "market_days":
+    def fill_the_disk(file, table):
+        if "forward_price" in table.schema.names:
             raise OSError("No space left on device")
-        write(table, path, **options)
+        write(file, table)
 
-    monkeypatch.setattr(store.pq, "write_table", fill_the_disk)
+    monkeypatch.setattr(store.pq.ParquetWriter, "write_table", fill_the_disk)
     with pytest.raises(OSError, match="No space"):
         hydrosim.run(scenario, tmp_path / "out", seed=1, overwrite=True)
     assert snapshot(tmp_path) == before
+
+
+def test_many_runs_share_a_file_and_are_written_as_they_come(scenario, tmp_path, monkeypatch):
+    monkeypatch.setattr(store, "_SHORTEST_PART_SECONDS", 600)
+    monkeypatch.setattr(store, "_ROW_GROUP_RUNS", 2)
+    hydrosim.run(scenario, tmp_path, runs=5)
+    [file] = (tmp_path / "licenses").iterdir()
+    assert store.pq.read_metadata(file).num_row_groups == 3
 
 
 def test_compact_output_has_the_same_summary_from_fewer_rows(tmp_path):

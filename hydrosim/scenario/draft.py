@@ -1,0 +1,87 @@
+"""A variant as it was written, which becomes a checked one at any point of a sweep."""
+
+from dataclasses import dataclass, field
+from functools import partial
+
+from hydrosim.errors import InputError
+from hydrosim.scenario.checks import problems
+from hydrosim.scenario.documents import Document, lookup, override
+from hydrosim.scenario.files import InputFiles
+from hydrosim.scenario.schema import ScenarioSettings
+from hydrosim.scenario.sweep import Point
+from hydrosim.scenario.validation import validate
+from hydrosim.scenario.variant import Variant
+
+Layers = list[tuple[str, Document]]
+"""Where settings came from, and what was set there; later layers win."""
+
+
+@dataclass(frozen=True, eq=False)
+class Draft:
+    """All the keys that were set for one variant, and where each came from."""
+
+    name: str
+    is_baseline: bool
+    document: Document
+    label: str
+    """How a message names it."""
+    layers: Layers = field(default_factory=list)
+    own: Document = field(default_factory=dict)
+    """The keys of its table `[variants.NAME]`."""
+
+    def key_for(self, swept: str) -> str | None:
+        """What a swept key sets in this variant: nothing, if it names another."""
+        key = swept.removeprefix(f"variants.{self.name}.")
+        return None if key.startswith("variants.") else key
+
+    def resolve(self, files: InputFiles, point: Point) -> Variant:
+        """Check the variant with the swept keys at `point`, and read its input files."""
+        values = {key: value for swept, value in point.items() if (key := self.key_for(swept))}
+        shown = ", ".join(f"{key} = {value}" for key, value in values.items())
+        label = f"{self.label}, at {shown}" if values else self.label
+        layers = [*self.layers, (label, override({}, values))]
+        document = files.with_quota_tables(override(self.document, values))
+        settings = validate(ScenarioSettings, document, partial(_source, layers, label))
+        if problem := next(problems(settings), None):
+            raise InputError(f"{label}: {problem}")
+        _refuse_unused(settings, layers)
+        return files.variant(self.name, self.is_baseline, settings)
+
+
+def _source(layers: Layers, default: str, key: str) -> str:
+    plain_key = key.partition("[")[0]
+    setters = [label for label, layer in layers if lookup(layer, plain_key) is not None]
+    return setters[-1] if setters else default
+
+
+# What a file makes pointless: the keys that describe what it replaces.
+_REPLACED_BY_FILE = {
+    "licenses": (
+        "count",
+        "arrivals",
+        "last_grant_year",
+        "waiting_at_start",
+        "mean_capacity_mw",
+        "max_capacity_mw",
+        "size_concentration",
+        "full_load_hours",
+        "hours_spread",
+        "area_shares",
+        "professional_share",
+        "per_professional",
+    ),
+    "rivers": ("areas", "correlation", "slow_share", "fast_half_life_days", "slow_half_life_days"),
+}
+
+
+def _refuse_unused(settings: ScenarioSettings, layers: Layers) -> None:
+    """Refuse a key that is set beside or after a file that replaces it. An inherited one yields."""
+    for table, names in _REPLACED_BY_FILE.items():
+        if getattr(settings, table).file:
+            setters = [n for n, (_, layer) in enumerate(layers) if lookup(layer, f"{table}.file")]
+            for source, layer in layers[max(setters, default=0) :]:
+                for key in (f"{table}.{name}" for name in names):
+                    if lookup(layer, key) is not None:
+                        raise InputError(
+                            f"{source}: {key} has no effect, as {table}.file is set. Remove one."
+                        )

@@ -1,0 +1,92 @@
+"""Whether a study may go on in a folder that holds results, and which runs it still lacks."""
+
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from hydrosim.days import Ints
+from hydrosim.errors import InputError
+from hydrosim.results.store import FORMAT_VERSION, Manifest, stored_manifest, stored_run_ids
+
+_MOST_CHANGES_SHOWN = 5
+# NumPy and SciPy do not promise the same draws and samples from one release to the next.
+_VERSIONS_THAT_MATTER = ("hydrosim", "numpy", "scipy")
+
+
+def earlier_part_of(study: Manifest, folder: Path, overwrite: bool) -> Manifest | None:
+    """The manifest that `study` goes on from, if any. Other results are refused."""
+    stored = stored_manifest(folder)
+    if stored is None or overwrite:
+        return None
+    if changes := list(_changes(stored, study)):
+        hidden = len(changes) - _MOST_CHANGES_SHOWN
+        shown = changes[:_MOST_CHANGES_SHOWN] + [f"and {hidden} more"] * (hidden > 0)
+        raise InputError(
+            f"{folder}: it holds the results of another study ({'; '.join(shown)}). "
+            "Choose another --out, or add --overwrite."
+        )
+    if study["replications"] < stored["replications"]:
+        raise InputError(
+            f"{folder}: it holds this study with --runs {stored['replications']}. "
+            "Give at least that, choose another --out, or add --overwrite."
+        )
+    return stored
+
+
+def missing_runs(study: Manifest, folder: Path, earlier: Manifest | None) -> Ints:
+    """The numbers of the runs that are not stored, in order. Failed runs are among them."""
+    missing = np.ones(study["runs"], dtype=bool)
+    for run_ids in stored_run_ids(folder, earlier) if earlier else ():
+        missing[run_ids.to_numpy()] = False
+    return np.flatnonzero(missing)
+
+
+def changed_inputs(old: Manifest, new: Manifest) -> Iterator[str]:
+    """What has changed outside the scenario: the input files, and the product."""
+    for path, digest in new["input_files"].items():
+        if old["input_files"].get(path, digest) != digest:
+            yield f"{path} has changed"
+    for package in _VERSIONS_THAT_MATTER:
+        yield from _differences(package, old["versions"][package], new["versions"][package])
+
+
+def _changes(old: Manifest, new: Manifest) -> Iterator[str]:
+    if old["format_version"] != FORMAT_VERSION or "documents" not in old:
+        yield "it was written by another version of hydrosim"
+        return
+    if "repeat_of" in old:
+        yield f"it is a repeat of run {old['repeat_of']} alone"
+        return
+    yield from _differences("--seed", old["seed"], new["seed"])
+    yield from changed_inputs(old, new)
+    yield from _differences("the list of variants", list(old["variants"]), list(new["variants"]))
+    yield from _differences("baseline", old["baseline"], new["baseline"])
+    yield from _differences("the list of swept keys", old["sweep"], new["sweep"])
+    if old["sweep"] == new["sweep"]:
+        yield from _differences("sweep", _sweep_table(old), _sweep_table(new))
+    yield from dict.fromkeys(
+        change
+        for name, settings in new["variants"].items()
+        for change in _differences("", old["variants"].get(name, settings), settings)
+    )
+
+
+def _sweep_table(manifest: Manifest) -> dict[str, Any]:
+    points = manifest["points"]
+    table = {"samples": points["samples"], "method": points["method"]}
+    for axis in points["axes"]:
+        ends = dict(zip(("from", "to"), axis["values"], strict=False))
+        table[axis["key"]] = ends if axis["is_range"] else axis["values"]
+    return table
+
+
+def _differences(key: str, old: Any, new: Any) -> Iterator[str]:
+    if isinstance(old, dict) and isinstance(new, dict):
+        for name in old | new:
+            yield from _differences(f"{key}.{name}".lstrip("."), old.get(name), new.get(name))
+    elif old != new:
+        was, now = ("not set" if value is None else str(value) for value in (old, new))
+        is_short = len(was + now) <= 120
+        yield f"{key} was {was} and is now {now}" if is_short else f"{key} has changed"

@@ -1,0 +1,96 @@
+"""A study: variants × points × replications, with each run found from its number."""
+
+import json
+import platform
+from dataclasses import asdict, dataclass, replace
+from importlib.metadata import version
+
+import pyarrow as pa
+
+from hydrosim.errors import InputError
+from hydrosim.results.store import Manifest, Tables, arrow_schema
+from hydrosim.scenario.loading import Scenario
+from hydrosim.scenario.size import study_size
+from hydrosim.streams import Streams
+from hydrosim.studies.failure import Failure
+from hydrosim.studies.points import Points, cell, column_type
+from hydrosim.studies.tasks import Outcome, Task
+
+_PACKAGES = ("hydrosim", "duckdb", "mesa", "numba", "numpy", "pandas", "pyarrow", "scipy", "simpy")
+
+
+@dataclass(frozen=True)
+class Place:
+    """Where a run stands in its study. Each is counted from 0."""
+
+    replication: int
+    point: int
+    variant: int
+
+
+class Study:
+    """The replication changes slowest, so a run keeps its number when the study is extended."""
+
+    def __init__(self, scenario: Scenario, seed: int, replications: int) -> None:
+        if type(seed) is not int or not 0 <= seed < 2**63:
+            raise InputError(f"--seed {seed}: give a whole number from 0 to 2^63 - 1.")
+        self.scenario, self.seed, self.replications = scenario, seed, replications
+        self.size = study_size(scenario, replications)
+        self.points = Points(scenario._sweep, seed)
+        fixed = arrow_schema("runs")
+        # A swept key such as end_year has its column already.
+        self._columns = {
+            axis.key: pa.field(axis.column, column_type(axis))
+            for axis in scenario._sweep.axes
+            if axis.column not in fixed.names
+        }
+        self.runs_schema = pa.schema([*fixed, *self._columns.values()])
+
+    def place(self, run_id: int) -> Place:
+        """What a run's number stands for."""
+        rest, variant = divmod(run_id, len(self.scenario._variants))
+        return Place(*divmod(rest, len(self.points)), variant)
+
+    def task(self, run_id: int) -> Task | Failure:
+        """A run, or its failure if its swept values are each right but wrong together."""
+        place, scenario = self.place(run_id), self.scenario
+        variant = scenario._variants[place.variant]
+        if point := self.points[place.point]:
+            try:
+                variant = scenario._drafts[place.variant].resolve(scenario._files, point)
+            except InputError as error:
+                return Failure(str(error))
+        streams = Streams(self.seed, place.replication)
+        return Task(run_id, replace(variant, point=place.point), streams)
+
+    def rows(self, run_id: int, outcome: Outcome) -> Tables:
+        """What is stored of a run: its tables with the swept values, or its failure."""
+        place = self.place(run_id)
+        if isinstance(outcome, Failure):
+            name = self.scenario.variants[place.variant]
+            row = asdict(place) | {"run_id": run_id, "variant": name, "error": outcome.error}
+            return {"failures": pa.Table.from_pylist([row], arrow_schema("failures"))}
+        runs, point = outcome["runs"], self.points[place.point]
+        for key, column in self._columns.items():
+            runs = runs.append_column(column, cell(point[key], column.type))
+        return outcome | {"runs": runs}
+
+    def manifest(self) -> Manifest:
+        """All that it takes to tell this study from another, and to repeat any of its runs."""
+        scenario, sweep = self.scenario, self.scenario._sweep
+        manifest = {
+            "scenario": scenario.name,
+            "seed": self.seed,
+            "replications": self.replications,
+            "runs": self.size.runs,
+            "baseline": scenario._baseline,
+            "variants": {name: scenario.settings(name) for name in scenario.variants},
+            "documents": {draft.name: draft.document for draft in scenario._drafts},
+            "sweep": [axis.column for axis in sweep.axes],
+            "points": {"count": sweep.size} | asdict(sweep),
+            "input_files": scenario._hashes,
+            "notes": scenario.notes,
+            "versions": {"python": platform.python_version()} | {p: version(p) for p in _PACKAGES},
+        }
+        as_read_back: Manifest = json.loads(json.dumps(manifest, default=str))
+        return as_read_back

@@ -1,0 +1,126 @@
+import math
+import re
+
+import numpy as np
+import pytest
+from scipy import stats
+
+import hydrosim
+from hydrosim import InputError
+from hydrosim.studies.solve import solve
+from hydrosim.studies.thresholds import Thresholds, mean_of, quantile_ranks, share_of
+from tests.scenes import TOY, everyone, license_table
+from tests.studies.scenes import tiny
+
+RATE, LIFE, BUILD, PRICE, COSTS = 0.06, 40, 1.0, 30, (500, 700, 900)
+
+
+def annuity(years):
+    return math.exp(-RATE * BUILD) * -math.expm1(-RATE * years) / RATE
+
+
+@pytest.fixture
+def still(tmp_path):
+    """Three licenses of 10 GWh, in a world with no chance, growth, tax or running cost."""
+    licenses = ((cost, cost, "2020-01-01", 3, 10, cost) for cost in COSTS)
+    schemes = {"premium": {"premium": 0}, "grant": {"share": 0.1}, "tariff": {"price": 1}}
+    return hydrosim.load(
+        TOY,
+        license_table(tmp_path, *licenses)
+        | everyone(rule="npv", return_premium=0, review_months=1)
+        | {"end_year": 2022, "inflation": 0, "licenses.cost_growth": 0}
+        | {"investors.required_return": RATE, "power.level": PRICE, "power.drift": 0}
+        | {"plants": {"build_years": BUILD, "life_years": LIFE, "maintenance_cost": 0}}
+        | {"plants.size_choice.enabled": False}
+        | {f"tax.{name}_rate": 0 for name in ("profit", "property", "rent")}
+        | {"target": {"gwh": 20, "year": 2022}, "variants.none": {}}
+        | {f"variants.{kind}.schemes.{kind}": {"kind": kind} | schemes[kind] for kind in schemes},
+    )
+
+
+def test_the_break_even_support_of_the_marginal_license_is_found_and_schemes_are_ranked(still):
+    vary = {
+        "schemes.grant.share": (0, 0.9),
+        "schemes.tariff.price": (20, 40),
+        "schemes.premium.premium": (0, 60),
+    }
+    found = solve(still, vary, runs=1, workers=1)
+    premium, grant, tariff = found.answers
+    gap = COSTS[1] - PRICE * annuity(LIFE)  # 20 GWh takes the second cheapest license
+    assert premium.lowest.value == math.ceil(10 * gap / annuity(15)) / 10
+    # A grant is paid when the plant comes online.
+    assert grant.lowest.value == math.ceil(1000 * gap * math.exp(RATE * BUILD) / COSTS[1]) / 1000
+    assert grant.cost.value == pytest.approx(grant.lowest.value * sum(COSTS[:2]) * 10_000)
+    assert grant.extra_cost.value == pytest.approx(grant.cost.value - premium.cost.value)
+    assert (premium.chance.value, premium.measure.value, premium.confirmed) == (1, 20, True)
+    assert (tariff.lowest, tariff.measure.value, tariff.confirmed) == (None, 10, False)
+    assert "tariff: Out of reach with schemes.tariff.price up to 40" in str(found)
+
+
+def test_the_search_is_on_common_draws_and_the_check_on_fresh_ones(tmp_path):
+    query = "select run_id, avg(long_term_price) from years where year = 2022 group by all"
+    prices = hydrosim.run(tiny(), tmp_path, runs=12).sql(query + " order by run_id").iloc[:, 1]
+    # Prices are in proportion to their level, so each replication's threshold is known.
+    needed = np.ceil(50 * 40 / prices.to_numpy())
+    options = {"measure": query, "target": 50, "probability": 0.5, "tolerance": 1, "runs": 6}
+    [answer] = solve(tiny(), {"power.level": (20, 100)}, workers=1, **options).answers
+    searched = sorted(needed[:6])
+    assert [answer.lowest.low, answer.lowest.value, answer.lowest.high] == [
+        searched[rank] for rank in (0, 2, 5)
+    ]
+    assert answer.chance.value == np.mean(needed[6:] <= answer.lowest.value)
+    assert answer.measure.value == pytest.approx(prices[6:].mean() * answer.lowest.value / 40)
+
+
+def test_thresholds_give_any_order_statistic_from_few_trials():
+    needed, trials = np.random.default_rng(0).integers(0, 1100, 200), []
+
+    def trial(step, some):
+        trials.extend(some)
+        return needed[some] <= step
+
+    thresholds = Thresholds(1000, 200, trial)
+    assert [thresholds.lowest(rank) for rank in (1, 100, 150)] == np.sort(needed)[
+        [0, 99, 149]
+    ].tolist()
+    assert [thresholds.lowest(rank) for rank in (0, 200, 201)] == [None] * 3
+    assert len(trials) < 5 * 200
+
+
+@pytest.mark.parametrize(("count", "probability"), [(40, 0.9), (40, 0.5), (200, 0.95)])
+def test_the_interval_of_a_quantile_covers_it(count, probability):
+    draws = np.sort(np.random.default_rng(0).random((4000, count)))
+    _, low, high = quantile_ranks(count, probability)
+    assert (
+        0.945
+        < np.mean((draws[:, low - 1] <= probability) & (probability <= draws[:, high - 1]))
+        < 0.99
+    )
+
+
+def test_intervals_of_a_paired_difference_and_a_share():
+    one, other = np.random.default_rng(0).normal(size=(2, 9))
+    paired, expected = mean_of(one - other), stats.ttest_rel(one, other).confidence_interval()
+    assert (paired.low, paired.high) == pytest.approx(tuple(expected))
+    assert share_of(np.ones(10, dtype=bool)).low == pytest.approx(0.025**0.1)
+
+
+@pytest.mark.parametrize(
+    ("options", "message"),
+    [
+        ({"vary": {}}, "name the key to search"),
+        ({"vary": {"schemes.premum.premium": (0, 9)}}, "acts in none of the variants"),
+        ({"vary": {"schemes.premium.premum": (0, 9)}}, "Did you mean schemes.premium.premium?"),
+        ({"vary": {"schemes.grant.share": (0, 30)}}, "must be a fraction"),
+        ({"vary": {"schemes.grant.share": (0, 1), "inflation": (0, 0.1)}}, "a search has one key"),
+        ({"probability": 90}, "give a fraction"),
+        ({"measure": "tax"}, "give the number to reach"),
+        ({"tolerance": 0}, "--tolerance 0"),
+        ({"runs": 0}, "--runs 0"),
+        ({"runs": 10**8}, "the limit is"),
+        ({"measure": "added_gwh", "vary": {"variants.none.inflation": (0, 0.1)}}, "the baseline"),
+    ],
+)
+def test_a_bad_request_is_refused(still, options, message):
+    with pytest.raises(InputError, match=re.escape(message)):
+        solve(still, **{"vary": {"schemes.premium.premium": (0, 60)}} | options)

@@ -1,0 +1,161 @@
+import os
+import socket
+import subprocess
+import sys
+import threading
+from contextlib import ExitStack
+
+import psutil
+import pytest
+from distributed import Client
+
+import hydrosim
+from hydrosim import InputError, extend
+from hydrosim.agents.rules import RULES, npv
+from hydrosim.scenario.size import Size
+from hydrosim.studies import cluster, processes, tasks, workers
+from hydrosim.studies.failure import Failure, StudyError
+from tests.scenes import TOY, everyone, license_table
+from tests.studies.scenes import TINY, assert_same_rows, rows, tiny
+
+
+def dying_once(mark):
+    """The NPV rule, except that the first worker to call it is killed."""
+    parent = os.getpid()
+
+    def rule(prospect):
+        if os.getpid() != parent:
+            try:
+                mark.mkdir()
+            except FileExistsError:
+                return npv(prospect)
+            psutil.Process().kill()
+        return npv(prospect)
+
+    return rule
+
+
+@pytest.fixture
+def scheduler(tmp_path):
+    """The address of a real scheduler on loopback, which has two worker processes."""
+    with socket.socket() as free:
+        free.bind(("127.0.0.1", 0))
+        port = free.getsockname()[1]
+    address, quiet = f"tcp://127.0.0.1:{port}", ["--host", "127.0.0.1", "--no-dashboard"]
+    quiet += ["--dashboard-address", "127.0.0.1:0"]
+    worker = ["worker", address, "--nthreads", "1", "--no-nanny", "--local-directory", tmp_path]
+    with ExitStack() as stack:
+        for arguments in (["scheduler", "--port", str(port)], worker, worker):
+            command = [sys.executable, "-m", "dask", *arguments, *quiet]
+            process = subprocess.Popen(command, cwd=tmp_path, stderr=subprocess.DEVNULL)
+            stack.callback(process.wait)
+            stack.callback(process.kill)
+        with Client(address, timeout=60, set_as_default=False) as client:
+            client.wait_for_workers(2, timeout=60)
+        yield address
+
+
+def test_one_worker_two_and_a_cluster_give_the_same_rows_though_a_worker_dies(
+    tmp_path, scheduler, monkeypatch
+):
+    licenses = license_table(tmp_path, *((n, n, "2020-02-01", 2, 7, 200 + 50 * n) for n in (1, 2)))
+    monkeypatch.setitem(RULES._added, "fragile", npv)
+    study = {"end_year": 2023, "power.volatility": 0.2, "sweep.inflation": [0.01, 0.03]}
+    scenario = hydrosim.load(TOY, licenses | everyone(rule="fragile") | study)
+    (tmp_path / "licenses.csv").unlink()  # so no worker can have read it
+    alone = rows(hydrosim.run(scenario, tmp_path / "one", runs=4, workers=1).path)
+    assert alone["years"].query("year == 2023").spot_price.nunique() == 4
+    assert len(alone["investments"]) > 0
+
+    for name, how in {"små prosesser": {"workers": 2}, "dask": {"scheduler": scheduler}}.items():
+        hydrosim.run(scenario, tmp_path / name, runs=2, **how)
+        extend.rule("fragile")(dying_once(tmp_path / f"{name} died"))
+        hydrosim.run(scenario, tmp_path / name, runs=4, **how)
+        extend.rule("fragile")(npv)
+        assert (tmp_path / f"{name} died").exists()
+        assert_same_rows(rows(tmp_path / name), alone)
+
+
+SCRIPT = """
+import hydrosim, os, pathlib
+from hydrosim import extend
+from hydrosim.agents.rules import npv
+print("started")
+
+@extend.scheme("flat")
+class Flat(extend.Scheme):
+    amount: float
+    def terms(self, outlook): return extend.Terms(certain=self.amount * outlook.annuity())
+    def pay(self, year): return year.earned(self.amount + 0 * year.spot_price)
+
+@extend.rule("chatty")
+def chatty(prospect):
+    print("a rule may print")
+    pathlib.Path(f"pid-{{os.getpid()}}").touch()
+    return npv(prospect)
+
+own = {{"schemes.f": {{"kind": "flat", "amount": 7}}, "investors.non_professional.rule": "chatty"}}
+results = hydrosim.run(hydrosim.load({toy!r}, {tiny} | own), "out", runs=4, workers=2)
+print(results.sql("select round(sum(paid) / sum(supported_mwh), 6) from support_years").iloc[0, 0])
+print(pathlib.Path(f"pid-{{os.getpid()}}").exists())
+"""
+
+
+def test_a_script_without_a_main_guard_runs_once_and_its_own_code_reaches_the_workers(tmp_path):
+    (tmp_path / "min å.py").write_text(SCRIPT.format(toy=str(TOY), tiny=TINY), encoding="utf-8")
+    done = subprocess.run(
+        [sys.executable, "min å.py"], cwd=tmp_path, capture_output=True, text=True
+    )
+    assert done.stdout.split() == ["started", "7.0", "False"], done.stderr
+
+
+def test_code_that_cannot_be_sent_runs_in_this_process_with_a_note(tmp_path, monkeypatch, caplog):
+    lock = threading.Lock()
+    monkeypatch.setitem(RULES._added, "locked", lambda prospect: lock and npv(prospect))
+    results = hydrosim.run(tiny(everyone(rule="locked")), tmp_path, runs=2, workers=2)
+    assert (len(results.sql("from runs")), "runs in this process" in caplog.text) == (2, True)
+
+
+def test_a_call_that_always_kills_its_worker_fails_and_the_next_goes_on(monkeypatch):
+    monkeypatch.setattr(processes, "_ATTEMPTS", 2)
+    pool = processes.Processes(1)
+    try:
+        assert pool.result(pool.submit(os._exit, 9)) == Failure(
+            "Its worker died 2 times, with exit status 9. It may have run out of memory."
+        )
+        worker = psutil.Process(pool.result(pool.submit(os.getpid)))
+        assert not worker.net_connections()
+    finally:
+        pool.close()
+    assert not worker.is_running()
+
+
+def test_a_worker_of_another_version_is_refused():
+    with pytest.raises(StudyError, match=r"the study has 0\.0\.1"):
+        tasks.perform_packed(b"", "0.0.1")
+
+
+@pytest.mark.parametrize(("seconds", "expected"), [(3, None), (60, 4)])
+def test_the_cores_are_used_once_a_study_is_big_enough(monkeypatch, seconds, expected):
+    monkeypatch.setattr(workers, "cores", lambda: 4)
+    with workers.start_workers(tiny(), Size(50, seconds, 0), None, None) as team:
+        assert (team._pool and team._pool.slots()) == expected
+
+
+def test_a_wrong_choice_of_workers_is_refused_and_writes_nothing(tmp_path, monkeypatch):
+    monkeypatch.setattr(cluster, "_CONNECT_SECONDS", 0.2)
+    with socket.socket() as silent:
+        silent.bind(("127.0.0.1", 0))
+        address = f"tcp://127.0.0.1:{silent.getsockname()[1]}"
+        for how, message in (
+            ({"workers": 0}, "--workers 0: give 1 to"),
+            ({"workers": 10**6}, "give 1 to"),
+            ({"workers": 2, "scheduler": address}, "no effect with --scheduler"),
+            ({"scheduler": address}, "no Dask scheduler answers"),
+        ):
+            with pytest.raises(InputError, match=message):
+                hydrosim.run(tiny(), tmp_path / "out", **how)
+        monkeypatch.setitem(sys.modules, "distributed", None)
+        with pytest.raises(InputError, match=r"pip install '\.\[cluster\]'"):
+            hydrosim.run(tiny(), tmp_path / "out", scheduler=address)
+    assert not list(tmp_path.iterdir())
