@@ -4,6 +4,7 @@ The scheme that is worth most to a license leads: its value is y, and its deadli
 the option. Any others are added to x and K at their expected value.
 """
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -72,6 +73,8 @@ class Appraiser:
     life_years: float
     certificate_volatility: float
     correlation: float
+    refurbishment: Callable[[Projects], Floats] | None = None
+    """The present value of a project's later outlays before tax, per MWh of yearly production."""
 
     def choose(
         self, menu: Menu, now: Published, programs: list[Program]
@@ -117,8 +120,10 @@ class Appraiser:
             build_years,
             projects.capacity_mw,
         )
-        power = now.taxes.kept_share(projects.capacity_mw) * now.power_price * life
-        return np.asarray(power), np.asarray(net_cost(plant, rate, now.taxes))
+        kept, cost = now.taxes.kept_share(projects.capacity_mw), net_cost(plant, rate, now.taxes)
+        if self.refurbishment:
+            cost = cost + kept * self.refurbishment(projects)
+        return np.asarray(kept * now.power_price * life), np.asarray(cost)
 
     def _beliefs_in(self, program: Program) -> Floats:
         return np.array([credibility(program.standing, b) for b in self.settings.behaviors()])
@@ -149,7 +154,7 @@ class Appraiser:
                 Prospect(
                     PresentValues(stack.power[same], subsidy[same], stack.cost[same]),
                     int(steps[first]) / _KEPT_STEPS,
-                    self._beliefs(float(projects.discount_rate[first]), now, support),
+                    self.beliefs(float(projects.discount_rate[first]), now, support),
                     support.risk(behavior, int(stack.wait[first])) if support else PolicyRisk(),
                     license_years[same],
                     deadline_years[same],
@@ -172,7 +177,7 @@ class Appraiser:
             offered={s.program.name: s.open for s in supports},
         )
 
-    def _beliefs(self, rate: float, now: Published, support: Support | None) -> Beliefs:
+    def beliefs(self, rate: float, now: Published, support: Support | None = None) -> Beliefs:
         """Measured in a cost that grows, every rate is lower by that growth."""
         growth = self.settings.expected_cost_growth
         uncertain = support is not None and support.uncertain

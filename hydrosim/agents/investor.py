@@ -51,6 +51,14 @@ class Investor(mesa.Agent):  # type: ignore[misc]
         return chosen
 
 
+def financed(wishes: list[Wish], owners: list[Investor], year: int) -> list[int]:
+    """The sites whose wishes fit in their owners' capital. `owners` is by site."""
+    by_owner: defaultdict[Investor, list[Wish]] = defaultdict(list)
+    for wish in wishes:
+        by_owner[owners[wish.site]].append(wish)
+    return [site for owner, own in by_owner.items() for site in owner.finance(own, year)]
+
+
 def create_investors(
     model: mesa.Model, licenses: Licenses, settings: InvestorSettings, streams: Streams
 ) -> list[Investor]:

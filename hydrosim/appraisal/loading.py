@@ -11,7 +11,7 @@ import numpy as np
 from hydrosim.appraisal.answer import Appraisal, Chart, Figure
 from hydrosim.appraisal.kinds import KINDS
 from hydrosim.errors import InputError
-from hydrosim.scenario.documents import Document, locate, override, read_document
+from hydrosim.scenario.documents import Document, locate, lookup, override, read_document
 from hydrosim.scenario.validation import validate
 
 
@@ -25,7 +25,11 @@ class CaseFile:
     @classmethod
     def read(cls, case: str | os.PathLike[str]) -> "CaseFile":
         """Find and parse a path or a bundled name."""
-        return cls(os.fspath(case), read_document(locate(case, "case")))
+        path = locate(case, "case")
+        document = read_document(path)
+        if isinstance(file := lookup(document, "river.file"), str):
+            document = override(document, {"river.file": str(path.parent / file)})
+        return cls(os.fspath(case), document)
 
     def appraise(self, overrides: Mapping[str, Any], flag: str = "--set") -> Appraisal:
         """Check the case with its overrides, and answer it. `flag` says where they came from."""

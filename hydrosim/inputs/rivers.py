@@ -12,12 +12,23 @@ import pandas as pd
 from hydrosim.errors import InputError
 from hydrosim.inputs.format import FileFormat
 from hydrosim.inputs.grid import is_among
-from hydrosim.inputs.series import TIME_COLUMNS, find_timing, read_series, spans, value_columns
+from hydrosim.inputs.numbers import read_numbers
+from hydrosim.inputs.periods import Records, flows_in, listed_periods, year_by_month
+from hydrosim.inputs.series import (
+    TIME_COLUMNS,
+    Timing,
+    _read_stamps,
+    find_timing,
+    read_series,
+    spans,
+    value_columns,
+)
 from hydrosim.inputs.source import Source, counted, listing
 from hydrosim.inputs.spelling import fold, name_key, price_area
 from hydrosim.inputs.table import Table, Vocabulary, read_table
 
 LONGEST_FILLED_GAP_DAYS = 7
+_LONGEST_FILLED = {"day": LONGEST_FILLED_GAP_DAYS, "week": 9, "month": 31}
 
 _STATION_COLUMNS: Vocabulary = {
     "file": ("file name", "path", "fil", "filnavn"),
@@ -26,6 +37,7 @@ _STATION_COLUMNS: Vocabulary = {
 }
 _FLOW_COLUMNS: Vocabulary = {
     **TIME_COLUMNS,
+    "week": ("uke", "vecka"),
     "flow": ("qobs", "discharge", "vannføring", "runoff", "streamflow", "q", "value", "verdi"),
     "station": ("station id", "stasjon", "site", "price area", "area"),
 }
@@ -44,6 +56,16 @@ class FlowFile:
     mean: float
     """The mean of those values."""
     notes: tuple[str, ...]
+
+
+@dataclass(frozen=True)
+class DailyFlow:
+    """A file's flows for every day, with NaN in the gaps that were not filled."""
+
+    daily: "pd.Series[float]"
+    period_days: "pd.Series[float]"
+    """For each day, how many days its value stands for."""
+    filled_days: int
 
 
 @dataclass(frozen=True)
@@ -164,13 +186,52 @@ def _is_file(path: Path) -> bool:
 
 
 def _read_flow(source: Source, wanted: str | None) -> FlowFile:
+    records = read_records(source, wanted)
+    daily, observed = daily_flow(records, source).daily, records.values
+    return FlowFile(daily, len(observed), float(observed.mean()), source.notes)
+
+
+def read_records(source: Source, wanted: str | None) -> Records:
+    """The flows of a file in any layout: a dated list, a list of periods, or years by months."""
+    try:
+        return _listed_records(source, wanted)
+    except InputError:
+        source.remarks.clear()
+        if wanted is None and (records := year_by_month(source)):
+            return records
+        raise
+
+
+def _listed_records(source: Source, wanted: str | None) -> Records:
     table = read_table(source, _FLOW_COLUMNS, dated=True)
-    timing = find_timing(table)
     table, wanted = _select_station(table, wanted)
+    periods = listed_periods(table)
+    timing = Timing(tuple(periods[1]), None) if periods else find_timing(table)
     candidates = [c for c in value_columns(table, timing) if c != table.find("station")]
-    series = read_series(table, timing, _flow_column(table, candidates, wanted), signed=False)
-    daily = _fill_short_gaps(series.daily, source).rename("flow")
-    return FlowFile(daily, len(series.observed), float(series.observed.mean()), source.notes)
+    column = _flow_column(table, candidates, wanted)
+    if periods:
+        return Records.of(table, periods[0], flows_in(table, column), table.labels[column])
+    series = read_series(table, timing, column, signed=False)
+    present = ~np.isnan(read_numbers(table, column).values)
+    lines, days = (
+        table.grid.lines[table.rows][present],
+        _read_stamps(table, timing, False).days[present],
+    )
+    label = f"{table.labels[column]} {series.unit}"
+    in_order = lines[np.argsort(days, kind="stable")]
+    return Records(series.observed, in_order, label, table.header_line, series.daily)
+
+
+def daily_flow(records: Records, source: Source) -> DailyFlow:
+    """A week's or a month's value holds on each of its days. One missing period is filled."""
+    step = records.step()
+    if step == "day" and records.daily is not None:
+        daily, period_days = records.daily, pd.Series(1.0, records.daily.index)
+    else:
+        daily, period_days = records.by_day()
+        source.note(f"each value holds for its {step}, which hides floods and flatters production.")
+    filled = _fill_short_gaps(daily, source, _LONGEST_FILLED[step]).rename("flow")
+    return DailyFlow(filled, period_days, int(filled.count() - daily.count()))
 
 
 def _select_station(table: Table, wanted: str | None) -> tuple[Table, str | None]:
@@ -211,19 +272,15 @@ def _flow_column(table: Table, candidates: list[int], wanted: str | None) -> int
     return flows[0]
 
 
-def _fill_short_gaps(daily: "pd.Series[float]", source: Source) -> "pd.Series[float]":
+def _fill_short_gaps(daily: "pd.Series[float]", source: Source, longest: int) -> "pd.Series[float]":
     missing = daily.isna()
     if not missing.any():
         return daily
     gap_days = missing.groupby((~missing).cumsum()).transform("sum")
-    filled = daily.interpolate(limit_area="inside").mask(
-        missing & (gap_days > LONGEST_FILLED_GAP_DAYS)
-    )
+    filled = daily.interpolate(limit_area="inside").mask(missing & (gap_days > longest))
     left = pd.DatetimeIndex(daily.index[filled.isna()])
     if count := int(missing.sum()) - len(left):
-        source.note(
-            f"interpolated {counted(count, 'day')} in gaps of up to {LONGEST_FILLED_GAP_DAYS} days."
-        )
+        source.note(f"interpolated {counted(count, 'day')} in gaps of up to {longest} days.")
     if len(left):
         source.note(f"no flow on {counted(len(left), 'day')}: {spans(left)}.")
     return filled

@@ -49,6 +49,11 @@ class ForwardCurve:
         mean: Floats = np.mean([self.price(days) for days in quarters], axis=0)
         return mean
 
+    def coming_months(self) -> Floats:
+        """The mean forward price for the next 180 days (Andersson et al., Eq. 6 and Table 7)."""
+        mean: Floats = np.mean([self.price(days) for days in range(5, 180, 10)], axis=0)
+        return mean
+
 
 class PowerMarket:
     """Prices by day: spot = level × season × exp(noise) × (1 - wet_effect × wetness).
@@ -104,6 +109,11 @@ class PowerMarket:
         row = day - self._calendar.first_day
         quotes = (float(series[row]) for series in (self.level, self._drift, self.spot))
         return ForwardCurve(self._model, day, *quotes)
+
+    def coming_months(self) -> Floats:
+        """By day, the coming months' mean forward price over that day's level."""
+        curves = ForwardCurve(self._model, self._calendar.days, self.level, self._drift, self.spot)
+        return curves.coming_months() / self.level
 
     def quoted_forward(self) -> Floats:
         """The three-year contract's price on each day."""

@@ -93,6 +93,19 @@ class PowerModel(Settings):
     hourly: HourlyProfile = Field(default_factory=HourlyProfile)
 
 
+class ContractSettings(Settings):
+    """Fixed-price contracts, which owners weigh against the spot market (Caporal and Brandão)."""
+
+    price: Schedule[NonNegative]
+    """Per MWh, by the year of signing. A contract takes all of a plant's output."""
+    years: Annotated[float, Field(ge=0.25, le=200)] = 5
+    """For how long a choice of either kind binds (their Section 4)."""
+    indexed: bool = False
+    """A contract's price follows inflation from the day that it is signed."""
+    risk_premium: Rate = 0
+    """Owners take this off the spot price's yearly growth, for its risk (their Eq. 2)."""
+
+
 def _by_date(tables: Any) -> Any:
     """A single table by year is one that has always been in force."""
     if isinstance(tables, dict) and not any(isinstance(t, dict) for t in tables.values()):

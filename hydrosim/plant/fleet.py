@@ -9,7 +9,7 @@ from hydrosim.plant import dispatch as kernel
 from hydrosim.plant.rivers import Rivers
 from hydrosim.plant.settings import PlantSettings
 from hydrosim.plant.sites import TRIAL_FLOWS, Sites
-from hydrosim.valuation.numbers import Floats
+from hydrosim.valuation.numbers import Floats, Numbers
 
 
 @dataclass(frozen=True)
@@ -20,6 +20,7 @@ class Water:
     turbined_mwh: Floats
     spilled_mwh: Floats
     environmental_mwh: Floats
+    stored_mwh: Numbers = 0.0
 
 
 class Fleet:
@@ -38,14 +39,19 @@ class Fleet:
         self._turbine = (settings.minimum_load, settings.part_load_loss)
         area = np.array([rivers.areas.index(name) for name in price_area], dtype=np.int64)
         self._settings = settings
-        self.sites = Sites(_capacity_factors(settings, rivers), area, capacity_mw, production_mwh)
+        factors = _capacity_factors(settings, rivers)
+        self.sites = self._sites(factors, area, capacity_mw, production_mwh)
         self._design = self._designs(np.arange(len(area)), capacity_mw)
         self._schedule = np.full((5, len(area)), NEVER)
         self._schedule[kernel.AREA] = area
+        self._operation = np.full((2, len(area)), NEVER)
         self._output = np.zeros((366, len(area)))
         self._water = np.zeros((3, len(area)))
         self._year = calendar.years[0]
         self._new_year = calendar.first_day
+
+    def _sites(self, factors: Floats, area: Ints, capacity_mw: Floats, mwh: Floats) -> Sites:
+        return Sites(factors, area, capacity_mw, mwh)
 
     def _designs(self, sites: Ints, capacity_mw: Floats) -> Floats:
         mean_flow = self.sites.mean_flow(sites, capacity_mw)
@@ -59,6 +65,7 @@ class Fleet:
         """Let a site produce from one day until before another."""
         self._schedule[kernel.ONLINE, site] = online_day
         self._schedule[kernel.RETIRED, site] = retired_day
+        self._operation[:, site] = online_day, retired_day
 
     def certify(self, from_day: Ints, until_day: Ints) -> None:
         """Set the days between which each site earns certificates."""
@@ -89,12 +96,16 @@ class Fleet:
         earned: Floats = kernel.earnings(self._output, prices, sites, first, stop)
         return earned
 
+    def peak_revenue(self, sites: Ints) -> Floats:
+        """What some plants have earned this year above each day's mean price."""
+        return np.zeros(len(sites))
+
     def water(self, sites: Ints) -> Water:
         """This year's water at `sites`, on the days that they were in operation."""
         flow = self._rivers.flow[self._calendar.rows(self._year)]
         passed = np.vstack([np.zeros(flow.shape[1]), flow.cumsum(axis=0)])
-        area, online, retired = self._schedule[: kernel.RETIRED + 1, sites]
-        first, stop = np.clip(np.array([online, retired]) - self._new_year, 0, len(flow))
+        area = self._schedule[kernel.AREA, sites]
+        first, stop = np.clip(self._operation[:, sites] - self._new_year, 0, len(flow))
         full_day_mwh, mean_flow, _ = self._design[:, sites]
         inflow = (passed[stop, area] - passed[first, area]) * mean_flow
         return Water(inflow * full_day_mwh, *(self._water[:, sites] * full_day_mwh))

@@ -1,11 +1,11 @@
 """River flow by day and price area, from a seasonal model or from measured years."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
 
-from hydrosim.days import Calendar, Ints
+from hydrosim.days import YEAR, Calendar, Ints
 from hydrosim.plant.settings import RiverModel
 from hydrosim.streams import Streams, fading_mean, mean_reverting
 from hydrosim.valuation.numbers import Floats
@@ -48,7 +48,7 @@ def modeled_rivers(model: RiverModel, calendar: Calendar, streams: Streams) -> R
         shocks = model.correlation**0.5 * shared + (1 - model.correlation) ** 0.5 * np.array(own).T
         return mean_reverting(shocks, half_life_days)
 
-    def flow(day_of_year: Ints, z: Floats) -> Floats:
+    def flow(day_of_year: Ints, z: Floats, spread: Floats) -> Floats:
         drawn: Floats = mean[day_of_year] * np.exp(
             spread[day_of_year] * z - spread[day_of_year] ** 2 / 2
         )
@@ -59,16 +59,55 @@ def modeled_rivers(model: RiverModel, calendar: Calendar, streams: Streams) -> R
     # Every quantile of the weather, each on some day of the year; the stride spreads them evenly.
     samples = np.arange(_DAYS * 40)
     quantiles = ndtri((samples + 0.5) / len(samples))
-    climate = flow(samples * 227 % _DAYS, quantiles[:, None])
-    return Rivers(
-        tuple(seasons), flow(calendar.day_of_year, z), mean[calendar.day_of_year], climate
-    )
+    climate = flow(samples * 227 % _DAYS, quantiles[:, None], spread)
+    drawn_spread, kept = _steadier_years(model, mean, spread)
+    drawn, normal = flow(calendar.day_of_year, z, drawn_spread), mean[calendar.day_of_year]
+    starts = np.flatnonzero(calendar.day_of_year == 0)
+    year = np.add.reduceat(drawn, starts) / np.add.reduceat(normal, starts)
+    drawn *= np.repeat(kept + (1 - kept) / year, calendar.year_lengths, axis=0)
+    return Rivers(tuple(seasons), drawn, normal, climate)
+
+
+def _steadier_years(model: RiverModel, mean: Floats, spread: Floats) -> tuple[Floats, Floats]:
+    """The spread to draw days with, and by area the share of a year's excess that is kept.
+
+    Pulling a year toward normal narrows its days too, so they are drawn that much wider. The
+    variance of a year is that of a sum of correlated lognormals, taken on every third day.
+    """
+    most = np.array([area.year_spread for area in model.seasons().values()], dtype=float)
+    days = np.arange(1, _DAYS, 3)
+    lag = np.abs(days[:, None] - days)[..., None]
+    memory = (1 - model.slow_share) * 0.5 ** (lag / model.fast_half_life_days)
+    memory += model.slow_share * 0.5 ** (lag / model.slow_half_life_days)
+    weight, drawn = mean[days] / mean[days].sum(axis=0), spread
+    for _ in range(2):
+        covariance = drawn[days, None] * drawn[days] * memory
+        variance = np.einsum("ia,ija,ja->a", weight, np.expm1(covariance), weight)
+        kept = np.fmin(most / np.sqrt(variance + 1e-300), 1.0)
+        with_year = np.repeat(np.einsum("ija,ja->ia", covariance, weight), 3, axis=0)
+        lost = 2 * (1 - kept) * with_year - (1 - kept) ** 2 * np.log1p(variance)
+        drawn = np.sqrt(spread**2 + np.maximum(lost, 0.0))
+    return drawn, kept
 
 
 def through_the_year(monthly: list[float]) -> Floats:
     """A value for each day of a leap year, on lines between the middles of the months."""
     middles = (np.arange(12) + 0.5) * _DAYS / 12
     return np.asarray(np.interp(np.arange(_DAYS) + 0.5, middles, monthly, period=_DAYS))
+
+
+def with_climate_trend(rivers: Rivers, model: RiverModel, calendar: Calendar) -> Rivers:
+    """The same weather in a climate that changes from the first day on.
+
+    Turbines stay sized on the climate of that day, so plants drift from their stated production.
+    """
+    if not (model.trend or model.winter_trend):
+        return rivers
+    years = (calendar.days - calendar.first_day) / YEAR
+    # 1 in the middle of January, and 0 in the middle of July.
+    winter = (1 + np.cos(2 * np.pi * (calendar.day_of_year - 14) / YEAR)) / 2
+    factor = np.exp((model.trend + model.winter_trend * winter) * years)[:, None]
+    return replace(rivers, flow=rivers.flow * factor, normal_flow=rivers.normal_flow * factor)
 
 
 def whole_years(flows: pd.DataFrame) -> Floats:

@@ -4,7 +4,9 @@ from typing import Annotated, Self
 
 from pydantic import Field, model_validator
 
-from hydrosim.settings import NonNegative, Positive, Settings, Share
+from hydrosim.settings import NonNegative, Positive, Rate, Settings, Share
+
+Trend = Annotated[Rate, Field(ge=-0.05, le=0.05)]
 
 
 class SizeChoice(Settings):
@@ -55,6 +57,51 @@ class PlantSettings(Settings):
     size_choice: SizeChoice = Field(default_factory=SizeChoice)
 
 
+class Storage(Settings):
+    """A reservoir and the limits on its level, which are shares of a full one."""
+
+    regulation: Annotated[float, Field(ge=0.01, le=10)] = 0.7
+    """What it holds, over the river's yearly flow (Andersson et al., Section 3)."""
+    minimum_levels: Annotated[
+        list[Annotated[Share, Field(lt=1)]], Field(min_length=12, max_length=12)
+    ] = Field([0.05, 0.05, 0.05, 0.05, 0.05, 0.2, 0.4, 0.4, 0.4, 0.05, 0.05, 0.05])
+    """From January to December. The plant stands still rather than go below. Assumption."""
+    year_end_level: Annotated[Share, Field(lt=1)] = 0.9
+    """The minimum rises to this toward the operating year's end (their Section 2.2)."""
+    first_month: Annotated[int, Field(ge=1, le=12)] = 10
+    """The operating year starts on the first of this month, when reservoirs are fullest."""
+
+
+class Alternative(Settings):
+    """One way to upgrade a reservoir plant."""
+
+    capacity: Annotated[float, Field(gt=1, le=10)]
+    """The new capacity, over the old."""
+    cost: Positive
+    """Over what the old plant would cost to build that day."""
+
+
+class ReservoirSettings(Storage):
+    """Plants with a reservoir, and their upgrades. The amounts are assumptions."""
+
+    share: Share = 0
+    """Of the licenses. The others are run-of-river."""
+    refurbishment_years: list[Annotated[int, Field(ge=1, le=200)]] = Field([9, 19])
+    """A plant that is not upgraded is refurbished on 1 January, so many calendar years after the
+    one in which it came online (Andersson et al., Table 1)."""
+    refurbishment_cost: NonNegative = 0.1
+    """Each time, over what the plant would cost to build that day."""
+    upgrades: dict[str, Alternative] = Field(
+        {
+            "medium": Alternative(capacity=1.4, cost=0.55),
+            "large": Alternative(capacity=1.8, cost=0.7),
+        }
+    )
+    """The alternatives by name, of which a plant can have one, once."""
+    efficiency_gain: Annotated[Share, Field(ge=0.001)] = 0.05
+    """An upgraded plant gets this much more from the same water."""
+
+
 class RiverSeason(Settings):
     """One price area's flow through the year."""
 
@@ -64,6 +111,9 @@ class RiverSeason(Settings):
         list[Annotated[float, Field(ge=0, le=2)]], Field(min_length=12, max_length=12)
     ]
     """Standard deviation of the logarithm of a day's flow, from January to December."""
+    year_spread: Share | None = None
+    """The most that a calendar year's flow varies: its standard deviation over its mean. Days
+    alone overstate it where snow that melts early cannot melt again."""
 
 
 # Fitted by scripts/fit_rivers.py to two NVE stations in each area, 1985 to 2014.
@@ -89,6 +139,7 @@ _NORWAY = {
         [1.00, 1.13, 1.07, 0.82, 0.62, 0.52, 0.60, 0.85, 0.91, 0.93, 0.96, 0.94],
     ),
 }
+_NORWAY_YEAR_SPREAD = {"NO1": 0.2, "NO2": 0.17, "NO3": 0.17, "NO4": 0.15, "NO5": 0.21}
 
 
 class RiverModel(Settings):
@@ -105,6 +156,10 @@ class RiverModel(Settings):
     """How fast a flood or a dry spell fades. Fitted."""
     slow_half_life_days: Annotated[float, Field(gt=0, le=3650)] = 55
     """How fast a slow spell fades. Fitted."""
+    trend: Trend = 0
+    """Yearly growth of all flow from the start of the run, for measured rivers too."""
+    winter_trend: Trend = 0
+    """Further growth in midwinter, fading to none in midsummer: rain in place of snow."""
 
     @model_validator(mode="after")
     def _fast_is_faster(self) -> Self:
@@ -115,7 +170,9 @@ class RiverModel(Settings):
     def seasons(self) -> dict[str, RiverSeason]:
         """Every area that has a river."""
         built_in = {
-            area: RiverSeason(monthly_flow=flow, monthly_spread=spread)
+            area: RiverSeason(
+                monthly_flow=flow, monthly_spread=spread, year_spread=_NORWAY_YEAR_SPREAD[area]
+            )
             for area, (flow, spread) in _NORWAY.items()
         }
         return built_in | self.areas

@@ -46,7 +46,7 @@ _YEAR = Column("year", "int", "", "The calendar year.")
 _CAPACITY = _number("capacity_mw", "MW", "Installed capacity.")
 _PRODUCTION = _number("production_gwh", "GWh a year", "Expected production.")
 _PRODUCED = _number("production_mwh", "MWh", "What our plants produced.")
-_POWER_REVENUE = _number("power_revenue", "money", "Production at each day's spot price.")
+_POWER_REVENUE = _number("power_revenue", "money", "Sales, at spot or by contract.")
 _SUPPORT_REVENUE = _number("support_revenue", "money", "From all schemes, less paybacks.")
 _TAX = _number("tax", "money", "All taxes. A loss earns a credit, so it can be negative.")
 
@@ -84,6 +84,7 @@ TABLES: dict[str, Table] = {
         _number("production_gwh", "GWh a year", "Expected production at that size."),
         _text("price_area", "Where it lies, which sets its river's flow."),
         _number("investment_cost", "money per MWh a year", "At the prices of `granted_date`."),
+        Column("has_reservoir", "bool", "", "Whether its plant can store water."),
     ),
     "license_events": _table(
         "step in a license's life",
@@ -92,7 +93,8 @@ TABLES: dict[str, Table] = {
         _text(
             "event",
             "`granted`, `blocked_by_grid`, `blocked_by_appeal`, `unblocked`, `extended`, "
-            "`expired`, `awarded`, `award_lapsed`, `ordered`, `online` or `retired`.",
+            "`expired`, `awarded`, `award_lapsed`, `ordered`, `online`, `refurbished`, `upgraded` "
+            "or `retired`.",
         ),
         compact=False,
     ),
@@ -177,6 +179,10 @@ TABLES: dict[str, Table] = {
         _number("turbined_mwh", "MWh", "The part of it that passed the turbine."),
         _number("spilled_mwh", "MWh", "The part that was too much or too little for it."),
         _number("environmental_mwh", "MWh", "The part that had to stay in the river."),
+        _number("stored_mwh", "MWh", "The part that raised the reservoir; negative if it fell."),
+        _number("peak_revenue", "money", "The part of `power_revenue` from a day's best hours."),
+        _number("contract_revenue", "money", "The part that a contract paid above the spot price."),
+        _number("refurbishment", "money", "The part of `maintenance` that was refurbishment."),
         compact=False,
     ),
     "years": _table(
@@ -240,6 +246,27 @@ TABLES: dict[str, Table] = {
         ),
         _text("scheme", "The scheme's name."),
         _text("detail", "What happened, in words."),
+    ),
+    "upgrade_reviews": _table(
+        "yearly review of a reservoir plant that has not been upgraded",
+        _date("date", "The day of the review."),
+        _LICENSE,
+        _text("choice", "`upgrade`, `keep`, or `capital` if the owner's limit held it back."),
+        _text("alternative", "The upgrade that the owner values most."),
+        _number("power_price", "money per MWh", "The long-term price on the forward curve."),
+        _number("npv", "money", "Of that upgrade today, after tax, against keeping the plant."),
+        _number("option_value", "money", "What the right to upgrade is worth under its rule."),
+        Column("refurbishment_due", "bool", "", "Whether keeping it means refurbishing tomorrow."),
+        compact=False,
+    ),
+    "contracts": _table(
+        "choice between the spot market and a contract",
+        _date("date", "The first day that the choice holds."),
+        _LICENSE,
+        _text("choice", "`spot` or `contract`."),
+        _date("until_date", "The day after its last."),
+        _number("contract_price", "money per MWh", "What was on offer."),
+        _number("break_even_price", "money per MWh", "The offer above which the owner signs."),
     ),
     "bids": _table(
         "bid in an auction",

@@ -33,6 +33,8 @@ def _series_that_start_late(settings: ScenarioSettings) -> Iterator[str]:
     }
     if not settings.licenses.file:
         schedules["licenses.arrivals"] = settings.licenses.arrivals
+    if settings.contracts:
+        schedules["contracts.price"] = settings.contracts.price
     for key, schedule in schedules.items():
         if (first := min(schedule)) > settings.start_year:
             yield (

@@ -4,13 +4,18 @@ import os
 
 from hydrosim.agents.settings import INVESTOR_TYPES
 from hydrosim.policy.scheme import Scheme
-from hydrosim.scenario.loading import Scenario, load
+from hydrosim.scenario.loading import Scenario, as_scenario
+from hydrosim.scenario.schema import ScenarioSettings
+from hydrosim.scenario.size import describe_study
 from hydrosim.scenario.variant import Variant
 
 
-def check(scenario: Scenario | str | os.PathLike[str]) -> str:
-    """Validate a scenario and describe it: the baseline in full, then what each variant changes."""
-    scenario = scenario if isinstance(scenario, Scenario) else load(scenario)
+def check(scenario: Scenario | str | os.PathLike[str], *, runs: int = 1) -> str:
+    """Validate a scenario and describe it: the baseline in full, then what each variant changes.
+
+    It ends with the size of a study of `runs` replications, and its likely time and disk space.
+    """
+    scenario = as_scenario(scenario)
     variants = sorted(scenario._variants, key=lambda variant: not variant.is_baseline)
     base = _facts(variants[0])
     lines = [f"{scenario.name} is valid."]
@@ -20,6 +25,7 @@ def check(scenario: Scenario | str | os.PathLike[str]) -> str:
             lines += ["", f"Variant {variant.name}" + " (the baseline)" * variant.is_baseline]
         changed = {k: v for k, v in facts.items() if variant.is_baseline or base[k] != v}
         lines += [f"  {topic:<18}{fact}" for topic, fact in changed.items()]
+    lines += ["", *describe_study(scenario, runs)]
     return "\n".join([*lines, *(f"Note: {note}" for note in scenario.notes)])
 
 
@@ -40,12 +46,21 @@ def _facts(variant: Variant) -> dict[str, str]:
             + f"; a review every {each.review_months} months"
             for kind, each in zip(INVESTOR_TYPES, settings.investors.behaviors(), strict=True)
         },
+        "Plants": _plants(settings),
         "Rivers": f"measured, from {settings.rivers.file}" if settings.rivers.file else "modeled",
         "Power price": f"replayed to {max(levels)}, then random"
         if replayed
         else f"random, from {levels[max(levels)]:g}",
         "Support": f"\n{'':20}".join(schemes) or "none",
     }
+
+
+def _plants(settings: ScenarioSettings) -> str:
+    share, contracts = settings.reservoirs.share, settings.contracts
+    kind = f"{share:.0%} with a reservoir" if share else "run-of-river"
+    size = "size chosen" if settings.plants.size_choice.enabled else "licensed size"
+    sales = f"spot or {contracts.years:g}-year contracts" if contracts else "sold at spot"
+    return f"{kind}; {size}; {sales}"
 
 
 def _scheme(name: str, scheme: Scheme) -> str:

@@ -6,8 +6,8 @@ from pydantic import BeforeValidator, Field, SerializeAsAny, model_validator
 
 from hydrosim.agents.settings import InvestorSettings, Population
 from hydrosim.inputs.format import FileFormat
-from hydrosim.markets.settings import CertificateSettings, PowerModel
-from hydrosim.plant.settings import PlantSettings, RiverModel
+from hydrosim.markets.settings import CertificateSettings, ContractSettings, PowerModel
+from hydrosim.plant.settings import PlantSettings, ReservoirSettings, RiverModel
 from hydrosim.policy.kinds import KINDS
 from hydrosim.policy.scheme import Scheme
 from hydrosim.policy.tax import TaxSettings
@@ -104,8 +104,11 @@ class ScenarioSettings(Settings):
     licenses: LicenseSettings = Field(default_factory=LicenseSettings)
     investors: InvestorSettings = Field(default_factory=lambda: InvestorSettings.model_validate({}))
     plants: PlantSettings = Field(default_factory=PlantSettings)
+    reservoirs: ReservoirSettings = Field(default_factory=ReservoirSettings)
     rivers: RiverSettings = Field(default_factory=RiverSettings)
     power: PowerSettings = Field(default_factory=PowerSettings)
+    contracts: ContractSettings | None = None
+    """Without this table, all power is sold at spot."""
     tax: TaxSettings = Field(default_factory=TaxSettings)
     schemes: dict[str, Annotated[SerializeAsAny[Scheme], BeforeValidator(_of_its_kind)]] = Field(
         default_factory=dict

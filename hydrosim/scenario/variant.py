@@ -10,7 +10,7 @@ from hydrosim.agents import population
 from hydrosim.agents.licenses import CostIndex, Licenses
 from hydrosim.days import Calendar
 from hydrosim.inputs.licenses import LicenseFile
-from hydrosim.plant.rivers import Rivers, modeled_rivers, resampled_rivers
+from hydrosim.plant.rivers import Rivers, modeled_rivers, resampled_rivers, with_climate_trend
 from hydrosim.scenario.schema import ScenarioSettings
 from hydrosim.streams import Streams
 
@@ -50,6 +50,11 @@ class Variant:
 
     def rivers(self, calendar: Calendar, streams: Streams) -> Rivers:
         """The weather of one replication."""
+        rivers = self.steady_rivers(calendar, streams)
+        return with_climate_trend(rivers, self.settings.rivers, calendar)
+
+    def steady_rivers(self, calendar: Calendar, streams: Streams) -> Rivers:
+        """The same without the climate's trend."""
         if self.flows is None:
             return modeled_rivers(self.settings.rivers, calendar, streams)
         return resampled_rivers(self.flows, calendar, streams)

@@ -1,7 +1,7 @@
 """The yearly accounts: each plant's revenue, support, tax and debt, and each scheme's payments."""
 
 from collections import defaultdict
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 
 import numpy as np
@@ -11,9 +11,10 @@ from hydrosim.policy.program import Program
 from hydrosim.policy.scheme import Scheme
 from hydrosim.policy.tax import Books
 from hydrosim.policy.terms import SchemeYear
+from hydrosim.simulation.contracts import Contracts
 from hydrosim.simulation.model import HydroModel
 from hydrosim.valuation.numbers import Floats
-from hydrosim.valuation.taxes import tax_bill
+from hydrosim.valuation.taxes import TaxBase, tax_bill
 
 
 @dataclass(frozen=True)
@@ -37,6 +38,9 @@ class Accounts:
         self.penalties: defaultdict[str, float] = defaultdict(float)
         """By scheme, what was collected in the current year."""
         self.closed: list[ClosedYear] = []
+        self.contracts = Contracts(model)
+        self.refurbishment = np.zeros(len(model.licenses))
+        """By site, what was spent on it in the current year."""
 
     def close(self, year: int) -> None:
         """Pay the year's support, tax the plants, and record both."""
@@ -45,16 +49,18 @@ class Accounts:
         spot = model.power.spot[rows]
         earned = partial(model.fleet.earnings, sites, first, stop)
         produced, power = earned(np.ones(len(spot))), earned(spot)
+        peak, contract = model.fleet.peak_revenue(sites), self.contracts.settle(year)[sites]
+        power += peak + contract
         taxable, tax_free = np.zeros((2, len(model.licenses)))
         for program in model.programs:
             payments = self._pay(program, year)
             (taxable if program.standing.terms.taxable else tax_free)[:] += payments
         support = taxable[sites] + tax_free[sites]
 
-        books, ages = self.books(sites, year), self._ages(sites, first, stop)
-        base = books.tax_base(power + taxable[sites], *ages)
-        bill = tax_bill(books.taxes, model.capacity_mw[sites], base)
-        tax, debt_service = np.asarray(bill.total()), books.debt_service(*ages)
+        base, debt_service = self.tax_base(sites, year, power + taxable[sites], first, stop)
+        base = replace(base, maintenance=base.maintenance + self.refurbishment[sites])
+        bill = tax_bill(model.taxes[year], model.total_mw(sites), base)
+        tax = np.asarray(bill.total())
         cash_flow = power + support - base.maintenance - tax
         self.closed.append(ClosedYear(sites, first, stop, cash_flow, debt_service, support))
         model.recorder.block(
@@ -73,7 +79,11 @@ class Accounts:
             natural_resource_tax=bill.natural_resource,
             debt_service=debt_service,
             **vars(model.fleet.water(sites)),
+            peak_revenue=peak,
+            contract_revenue=contract,
+            refurbishment=self.refurbishment[sites],
         )
+        self.refurbishment[:] = 0.0
         market = model.certificates
         model.recorder.row(
             "years",
@@ -87,6 +97,22 @@ class Accounts:
             competitors_twh=market.competitors_online_twh(-NEVER, model.today) if market else 0.0,
         )
 
+    def tax_base(
+        self, sites: Ints, year: int, revenue: Floats, first: Ints | Floats, stop: Ints | Floats
+    ) -> tuple[TaxBase, Floats]:
+        """What plants are taxed on between two days, and their debt service, with any upgrade."""
+        model, upgrades = self._model, self._model.upgrades
+        books, ages = self.books(sites, year), self._ages(sites, first, stop)
+        base, debt_service = books.tax_base(revenue, *ages), books.debt_service(*ages)
+        if not upgrades.capex[sites].any():
+            return base, debt_service
+        # An upgrade has books of its own, since it is depreciated and repaid from its own day.
+        online, mwh = np.minimum(upgrades.online_day[sites], model.today), upgrades.added_mwh[sites]
+        maintenance = mwh * model.maintenance_cost(online)
+        books = Books(books.taxes, upgrades.capex[sites], mwh, maintenance, books.inflation)
+        ages = (first - online) / YEAR, (stop - online) / YEAR
+        return base + books.tax_base(0.0, *ages), debt_service + books.debt_service(*ages)
+
     def books(self, sites: Ints, year: int) -> Books:
         """What the accounts of some plants rest on in a year."""
         model, mwh = self._model, self._model.production_mwh[sites]
@@ -94,7 +120,9 @@ class Accounts:
         inflation = model.settings.inflation
         return Books(model.taxes[year], model.capex[sites], mwh, maintenance, inflation)
 
-    def _ages(self, sites: Ints, first: Ints, stop: Ints) -> tuple[Floats, Floats]:
+    def _ages(
+        self, sites: Ints, first: Ints | Floats, stop: Ints | Floats
+    ) -> tuple[Floats, Floats]:
         online = self._model.online_day[sites]
         return (first - online) / YEAR, (stop - online) / YEAR
 
@@ -133,8 +161,11 @@ class Accounts:
         model, rows = self._model, self._model.calendar.rows(year)
         days, market = model.calendar.days[rows], model.certificates
         from_age, to_age = self._ages(sites, first, stop)
+        # A scheme pays for the plant that it admitted, and not for what an upgrade adds.
+        mwh = model.production_mwh[sites]
+        admitted = mwh / (mwh + model.upgrades.added_mwh[sites])
         return SchemeYear(
-            earned=partial(model.fleet.earnings, sites, first, stop),
+            earned=lambda prices: admitted * model.fleet.earnings(sites, first, stop, prices),
             spot_price=model.power.spot[rows].copy(),
             certificate_price=market.price[rows].copy() if market else np.zeros(len(days)),
             price_index=np.exp(model.settings.inflation * (days - day_of(terms.starts)) / YEAR),

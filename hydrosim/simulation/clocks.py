@@ -58,7 +58,7 @@ def _settle(model: HydroModel, year: int) -> ProcessGenerator:
 def _new_supply_twh(model: HydroModel, today: int) -> float:
     since, online = model.power.history_ends, model.online_day
     running = (since < online) & (online <= today) & (today < online + model.life_days)
-    ours = float(model.production_mwh[running].sum()) / MWH_PER_TWH
+    ours = float((model.production_mwh + model.upgrades.added_mwh)[running].sum()) / MWH_PER_TWH
     return ours + (
         model.certificates.competitors_online_twh(since, today) if model.certificates else 0
     )

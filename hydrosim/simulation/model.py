@@ -10,17 +10,19 @@ import simpy
 from hydrosim.agents.appraisal import Appraiser
 from hydrosim.agents.investor import Investor, create_investors
 from hydrosim.agents.licenses import CostIndex, draw_fates
+from hydrosim.agents.population import split
 from hydrosim.agents.sizes import Menu, Sizer
+from hydrosim.agents.upgrades import Upgrades, refurbishment_value
 from hydrosim.days import NEVER, YEAR, Calendar, Ints, date_of, new_year, whole_days
 from hydrosim.markets.certificates import CertificateMarket
 from hydrosim.markets.power import PowerMarket
-from hydrosim.plant.fleet import Fleet
 from hydrosim.policy.auction import AuctionProgram
 from hydrosim.policy.kinds import Auction, Certificates
 from hydrosim.policy.program import Program, Projects, Published
 from hydrosim.policy.timeline import standings
 from hydrosim.scenario.variant import Variant
 from hydrosim.settings import in_year
+from hydrosim.simulation.fleets import create_fleet
 from hydrosim.simulation.recorder import Recorder
 from hydrosim.streams import Streams
 from hydrosim.valuation.numbers import Floats, Numbers
@@ -70,21 +72,21 @@ class HydroModel(mesa.Model):  # type: ignore[misc]
         self.capacity_mw = licenses.capacity_mw.copy()
         self.production_mwh = licenses.production_mwh.copy()
         """The size that was ordered; until then, the licensed one."""
+        share = settings.reservoirs.share
+        self.has_reservoir = (
+            split(streams("license reservoir"), len(licenses), (share, 1 - share)) == 0
+        )
+        self.upgrades = Upgrades.none(len(licenses))
         self.appraiser = self._appraiser()
 
         rivers = variant.rivers(calendar, streams)
-        self.fleet = Fleet(
-            settings.plants,
-            rivers,
-            calendar,
-            list(licenses.price_area),
-            licenses.capacity_mw,
-            licenses.production_mwh,
-        )
-        self._sizer = Sizer(settings.plants.size_choice, self.fleet.sites.production_at)
         self.power = PowerMarket(
             settings.power, calendar, streams, rivers.wetness(), variant.spot_by_day
         )
+        self.fleet = create_fleet(
+            variant, calendar, licenses, self.has_reservoir, rivers, self.power
+        )
+        self._sizer = Sizer(settings.plants.size_choice, self.fleet.sites.production_at)
         self.produced, self.certified = np.zeros((2, len(calendar)))
         """Our plants' MWh by day, and how many of those earned a certificate."""
         self.programs = self._programs(streams)
@@ -152,6 +154,14 @@ class HydroModel(mesa.Model):  # type: ignore[misc]
             life_days=self.life_days[sites],
         )
 
+    def building_cost(self, sites: Ints) -> Floats:
+        """What some plants would cost today, as they were first built."""
+        return self._base_cost[sites] * self._costs(self.today) * self.production_mwh[sites]
+
+    def total_mw(self, sites: Ints) -> Floats:
+        """Some plants' capacity, with any upgrade."""
+        return self.capacity_mw[sites] + self.upgrades.added_mw[sites]
+
     def menu(self, sites: Ints, now: Published) -> Menu:
         """Unused licenses at each size that their holders weigh today."""
         return self._sizer.menu(self.projects(sites), now.taxes, self.programs)
@@ -190,7 +200,13 @@ class HydroModel(mesa.Model):  # type: ignore[misc]
             life_years=self.settings.plants.life_years,
             certificate_volatility=self.settings.certificates.volatility,
             correlation=self.settings.certificates.correlation,
+            refurbishment=self._refurbishment if self.has_reservoir.any() else None,
         )
+
+    def _refurbishment(self, projects: Projects) -> Floats:
+        growth = self.settings.investors.expected_cost_growth
+        value = refurbishment_value(self.settings.reservoirs, projects, growth)
+        return np.asarray(value * self.has_reservoir[projects.sites])
 
     def _programs(self, streams: Streams) -> list[Program]:
         programs = []

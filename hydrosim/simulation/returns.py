@@ -23,9 +23,10 @@ def record_returns(model: HydroModel, accounts: Accounts, counted_on: dict[str, 
     sites = np.flatnonzero(model.online_day < end)
     cash, debt, online = cash[:, sites], debt[:, sites], model.online_day[sites]
     left = _value_left(model, accounts, sites)
-    days = np.vstack([middle[:, sites], np.full(len(sites), end)])
-    years = np.maximum(days - model.decided_day[sites], 0) / YEAR
-    rate = _rate_of_return(model.capex[sites], np.vstack([cash, left]), years)
+    upgrade = -model.upgrades.capex[sites]
+    days = np.vstack([middle[:, sites], np.full(len(sites), end), model.upgrades.online_day[sites]])
+    years = np.maximum(np.minimum(days, end) - model.decided_day[sites], 0) / YEAR
+    rate = _rate_of_return(model.capex[sites], np.vstack([cash, left, upgrade]), years)
     owed, seasoned = debt.sum(axis=0), online <= end - 365
     model.recorder.block(
         "returns",
@@ -49,13 +50,18 @@ def _value_left(model: HydroModel, accounts: Accounts, sites: Ints) -> Floats:
     )
     ahead = np.maximum((edges[:-1] + edges[1:]) / 2 - age, 0)
     price = now.power_price * np.exp(now.power_drift * ahead)
-    base = books.tax_base(
-        price * np.diff(edges, axis=0) * books.production_mwh, edges[:-1], edges[1:]
+    sales = books.production_mwh + model.upgrades.added_mwh[sites]
+    days = model.online_day[sites] + edges * YEAR
+    base, _ = accounts.tax_base(
+        sites, model.settings.end_year, price * np.diff(edges, axis=0) * sales, days[:-1], days[1:]
     )
-    cash = base.revenue - base.maintenance - tax_bill(books.taxes, plants.capacity_mw, base).total()
+    tax = tax_bill(books.taxes, model.total_mw(sites), base).total()
+    cash = base.revenue - base.maintenance - tax
     value: Floats = (cash * np.exp(-plants.discount_rate * ahead)).sum(axis=0)
     for program in model.programs:
-        kept = books.taxes.kept_share(plants.capacity_mw) if program.standing.terms.taxable else 1
+        kept = (
+            books.taxes.kept_share(model.total_mw(sites)) if program.standing.terms.taxable else 1
+        )
         value += kept * program.still_to_pay(plants, now) * plants.production_mwh
     return np.maximum(value, 0.0)  # an owner can close a plant
 

@@ -4,13 +4,11 @@ Investors meet on the first of a month, or on the day of news. All who meet on o
 in one vectorized call. When a license comes up never depends on anybody's rule.
 """
 
-from collections import defaultdict
-
 import numpy as np
 from simpy.events import ProcessGenerator
 
 from hydrosim.agents.appraisal import Appraisal
-from hydrosim.agents.investor import Investor, Wish
+from hydrosim.agents.investor import Wish, financed
 from hydrosim.days import NEVER, Ints, Mask, date_of, month_start
 from hydrosim.policy.program import Program, Projects, Published
 from hydrosim.simulation.lifecycle import build
@@ -93,12 +91,10 @@ class Reviews:
         eager = np.flatnonzero(outcome == _INVEST)
         capex = projects.investment_cost * projects.production_mwh
         npv = appraisal.npv * projects.production_mwh
-        wishes: defaultdict[Investor, list[Wish]] = defaultdict(list)
-        for index, site in zip(eager, projects.sites[eager].tolist(), strict=True):
-            wishes[model.owner[site]].append(Wish(site, capex[index], npv[index]))
-        year = date_of(now.today).year
-        financed = {site for owner, own in wishes.items() for site in owner.finance(own, year)}
-        outcome[[index for index in eager if projects.sites[index] not in financed]] = _CAPITAL
+        sites = projects.sites[eager].tolist()
+        wishes = list(map(Wish, sites, capex[eager], npv[eager]))
+        built = set(financed(wishes, model.owner, date_of(now.today).year))
+        outcome[eager[np.array([site not in built for site in sites], dtype=bool)]] = _CAPITAL
 
     def _order(self, projects: Projects, appraisal: Appraisal, chosen: Ints) -> None:
         model, orders = self._model, projects.where(chosen)

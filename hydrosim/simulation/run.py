@@ -8,7 +8,7 @@ import pyarrow as pa
 from hydrosim.agents.settings import INVESTOR_TYPES
 from hydrosim.policy.auction import AuctionProgram
 from hydrosim.scenario.variant import Variant
-from hydrosim.simulation import clocks, law, lifecycle
+from hydrosim.simulation import clocks, law, lifecycle, upgrading
 from hydrosim.simulation.accounts import Accounts
 from hydrosim.simulation.model import Hour, HydroModel
 from hydrosim.simulation.returns import record_returns
@@ -51,6 +51,10 @@ def _start(
         if isinstance(program, AuctionProgram):
             process(law.hold_auctions(model, program, reviews, accounts))
     process(law.regulate_quotas(model))
+    if model.has_reservoir.any():
+        process(upgrading.yearly(model, accounts))
+    if model.settings.contracts:
+        process(accounts.contracts.renew(model.settings.contracts))
 
 
 def _record_setting(model: HydroModel, variant: Variant, streams: Streams) -> None:
@@ -80,6 +84,7 @@ def _record_setting(model: HydroModel, variant: Variant, streams: Streams) -> No
         production_gwh=licenses.production_mwh / 1000,
         price_area=licenses.price_area,
         investment_cost=licenses.investment_cost,
+        has_reservoir=model.has_reservoir,
     )
 
 

@@ -16,6 +16,9 @@ from hydrosim.valuation.numbers import Flags, Floats, Numbers, plain
 from hydrosim.valuation.perpetual import inverse_beta, require_trigger, waiting_value
 from hydrosim.valuation.project import Beliefs
 
+Curve = Callable[[Numbers], Numbers]
+"""A cost or a price correction, by size."""
+
 _NO_CORRECTION = Quadratic(1.0)
 
 
@@ -86,9 +89,9 @@ def choose_capacity(margin: Margin, cost: Exponential) -> CapacityChoice:
 
 def choose_seasonal_capacity(
     margin: Margin,
-    cost: Quadratic | Exponential,
+    cost: Curve,
     sizes_mwh: tuple[Numbers, Numbers],
-    correction: Quadratic = _NO_CORRECTION,
+    correction: Curve = _NO_CORRECTION,
 ) -> CapacityChoice:
     """Section 7.4: a plant of size m earns θ·ρ(m)·m, and m lies between the two `sizes_mwh`.
 
@@ -128,8 +131,8 @@ def fixed_size_trigger(margin: Margin, investment: Numbers, production_mwh: Numb
 
 def _choice(
     margin: Margin,
-    cost: Quadratic | Exponential,
-    correction: Quadratic,
+    cost: Curve,
+    correction: Curve,
     now: Numbers,
     later: Numbers,
 ) -> CapacityChoice:

@@ -23,6 +23,20 @@ class Exponential:
         value: Numbers = plain(self.scale * np.exp(self.growth_per_mwh * production_mwh))
         return value
 
+    @classmethod
+    def fit(cls, production_mwh: ArrayLike, costs: ArrayLike) -> "Exponential":
+        """Least squares through the logarithm of some designs' costs (Section 6).
+
+        >>> round(Exponential.fit([1, 2, 3], [2, 4, 8])(4.0), 9)
+        16.0
+        """
+        require_positive(production_mwh=production_mwh, costs=costs)
+        sizes = np.asarray(production_mwh, dtype=float)
+        log_scale, growth = np.polynomial.polynomial.polyfit(sizes, np.log(costs), 1).tolist()
+        if growth * sizes.max() < 1e-9:
+            raise ValueError("the costs must rise with the size")
+        return cls(float(np.exp(log_scale)), growth)
+
 
 @dataclass(frozen=True)
 class Quadratic:

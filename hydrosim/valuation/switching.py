@@ -9,6 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from hydrosim.valuation.checks import require_finite, require_non_negative, require_positive
+from hydrosim.valuation.discounting import annuity_factor
 from hydrosim.valuation.lattice import Lattice
 from hydrosim.valuation.numbers import Floats, Numbers
 from hydrosim.valuation.returns import discounted, internal_rates
@@ -102,6 +103,21 @@ def contract_switching(seller: Seller) -> Switching:
             ahead[:, 1] += np.maximum(choice.spot_value, choice.contract_value)
     static = seller.cash_flow(seller.contract_price) * seller.annuity(seller.discount_rate)
     return Switching(float(static), float(ahead[0, 0]), float(ahead[0, 1]), growth, choices)
+
+
+def break_even_contract(
+    spot_price: Numbers, spot_growth: Numbers, contract_growth: float, rate: Numbers, years: Numbers
+) -> Numbers:
+    """The contract price that is worth as much as selling at spot for the same `years`.
+
+    A choice binds only until the next, so this settles it. `spot_growth` is the expected growth
+    less the risk premium (Eq. 2). Rates are continuous here, as a simulation's are.
+
+    >>> round(break_even_contract(120, -0.052, 0.0, rate=0.045, years=5), 1)
+    106.2
+    """
+    spot = annuity_factor(rate, spot_growth, 0.0, years)
+    return spot_price * spot / annuity_factor(rate, contract_growth, 0.0, years)
 
 
 def _risk_neutral_growth(seller: Seller) -> float:

@@ -65,6 +65,9 @@ class TaxBase:
     mean_production_mwh: Numbers
     """Expected production over the time, on which property and natural resource tax fall."""
 
+    def __add__(self, other: "TaxBase") -> "TaxBase":
+        return TaxBase(**{name: own + getattr(other, name) for name, own in vars(self).items()})
+
 
 @dataclass(frozen=True)
 class TaxBill:
@@ -111,7 +114,7 @@ class Plant:
     maintenance_cost: Numbers
     """At today's prices; it grows with inflation."""
     inflation: float = 0.0
-    life_years: float = 40.0
+    life_years: Numbers = 40.0
     build_years: Numbers = 0.0
     """Production, depreciation and the loan all start after these years."""
     capacity_mw: Numbers = 0.0
@@ -140,8 +143,8 @@ def lifetime_base(
     """The present values in Eq. B.2, for a plant with no revenue."""
     rate, start, life = discount_rate, plant.build_years, plant.life_years
     outlay = plant.investment_cost * np.exp(-rate * start)
-    written_off = min(taxes.depreciation_years, life)
-    owed = life if loan_as_printed else min(taxes.loan_years, life)
+    written_off = np.minimum(taxes.depreciation_years, life)
+    owed = life if loan_as_printed else np.minimum(taxes.loan_years, life)
     maintenance = plant.maintenance_cost * annuity_factor(
         rate, plant.inflation, start, start + life
     )

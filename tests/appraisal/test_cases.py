@@ -8,7 +8,10 @@ from hydrosim.appraisal import value
 from hydrosim.bundled import bundled, headline
 from hydrosim.errors import InputError
 
-QUICK = {"project-volatility": {"price_risk.paths": 500}}
+QUICK = {
+    "project-volatility": {"price_risk.paths": 500},
+    "upgrade": {"levels": 10, "level_step": 10, "tuning_years": 2, "measuring_years": 2},
+}
 FORMULA = {"method": "quasi_analytic"}
 
 

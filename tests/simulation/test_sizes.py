@@ -34,7 +34,7 @@ def test_the_bunch_moves_with_the_threshold(threshold):
 
 
 def test_a_plant_gives_up_no_size_where_the_tax_costs_less_than_the_lost_power(tmp_path):
-    rows = [("near", "A", "2020-01-01", 5.6, 20, 300), ("far", "B", "2020-01-01", 15, 54, 100)]
+    rows = [("near", "A", "2020-01-01", 5.6, 20, 300), ("far", "B", "2020-01-01", 15, 110, 300)]
     light = {"tax.rent_rate": 0.1, "plants.size_choice.shares": []}
     built = play(license_table(tmp_path, *rows), NPV, light).investments
     assert built.capacity_mw.tolist() == [pytest.approx(5.49), 15]

@@ -3,10 +3,10 @@
 from collections.abc import Sequence
 
 from hydrosim.appraisal.answer import Appraisal, Column, Figure, Table
-from hydrosim.appraisal.reproduction import bockman, caporal, nygard, santos
+from hydrosim.appraisal.reproduction import andersson, bockman, caporal, nygard, santos
 from hydrosim.appraisal.reproduction.rows import Paper, Row
 
-PAPERS = (bockman.PAPER, nygard.PAPER, santos.PAPER, caporal.PAPER)
+PAPERS = (bockman.PAPER, nygard.PAPER, santos.PAPER, caporal.PAPER, andersson.PAPER)
 
 _KEY = (
     "Recomputed figures come from implementations independent of hydrosim. Ours is judged against "

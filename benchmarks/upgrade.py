@@ -1,0 +1,21 @@
+"""The time and memory of the `upgrade` case: 164 levels, three plants and its four tables."""
+
+import resource
+import sys
+import time
+
+from hydrosim.appraisal import value
+
+NO_TABLES = {key: [] for key in ("hourly_swing", "long_term_price", "discount_rate", "cost")}
+RUNS = {
+    "as bundled": {},
+    "without the tables": {"sensitivity": NO_TABLES},
+    "without the tables, tuned at all 164 levels": {"sensitivity": NO_TABLES, "tuned_levels": 164},
+}
+
+for name, overrides in RUNS.items():
+    start = time.perf_counter()
+    worth = value("upgrade", overrides)["option_value"]
+    print(f"{name}: {time.perf_counter() - start:.1f} s, option value {worth / 1e6:.2f} M")
+peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
+print(f"peak memory: {peak / (1e6 if sys.platform == 'darwin' else 1e3):.0f} MB")

@@ -1,0 +1,72 @@
+"""The `[river]` table of a case: a flow file, or one of the modeled rivers."""
+
+from pathlib import Path
+from typing import Self
+
+import pandas as pd
+from pydantic import Field, model_validator
+
+from hydrosim.appraisal.kinds.base import one_of
+from hydrosim.days import Calendar
+from hydrosim.errors import suggestion
+from hydrosim.inputs.flow_units import Gauge, Hydrograph, Unit
+from hydrosim.inputs.format import FileFormat
+from hydrosim.plant.rivers import modeled_rivers
+from hydrosim.plant.settings import RiverModel
+from hydrosim.settings import Positive, Settings
+from hydrosim.streams import Streams
+
+_MODELED_YEARS = 1901, 2100
+
+
+class River(Settings):
+    """Where the flow comes from."""
+
+    file: str | None = None
+    """Daily, weekly or monthly flows, or a table of years by months. It overrides `area`."""
+    area: str | None = None
+    """In place of a file: 200 drawn years of the modeled river of NO1 to NO5."""
+    column: str | None = None
+    """The column to read, or the station in a long table."""
+    unit: Unit | None = None
+    """Needed unless the heading says it. `mm` is the depth over each value's whole period."""
+    catchment_km2: Positive | None = None
+    """For flows in mm."""
+    skip_gaps: bool = False
+    """Leave out the years with a gap that is too long to fill, rather than refuse the file."""
+    format: FileFormat = Field(default_factory=FileFormat)
+    """How to read the file, where that cannot be told from it."""
+    mean_flow_m3s: Positive | None = None
+    """Rescale the flow to this mean, for a site near the gauge."""
+
+    @model_validator(mode="after")
+    def _has_a_source(self) -> Self:
+        if self.file is not None:
+            return self
+        one_of(self, "file", "area")
+        if self.area not in (areas := RiverModel().seasons()):
+            raise ValueError(
+                f"no river is modeled in {self.area}. {suggestion(self.area or '', areas)}"
+            )
+        for key in self.model_fields_set - {"file", "area", "mean_flow_m3s"}:
+            raise ValueError(f"{key} describes a file. Add file, or remove {key}")
+        return self
+
+    def flow(self) -> Hydrograph:
+        """Whole years of daily flow. A modeled river has a mean of 1 unless it is rescaled."""
+        if self.file is None:
+            found = self._modeled()
+        else:
+            how = self.column, self.unit, self.catchment_km2, self.skip_gaps
+            found = Gauge(Path(self.file), "river", self.format, *how).read()
+        if self.mean_flow_m3s is None:
+            return found
+        rescaled = found.m3s * (self.mean_flow_m3s / found.m3s.mean())
+        return Hydrograph(rescaled, found.filled_days, found.notes)
+
+    def _modeled(self) -> Hydrograph:
+        calendar = Calendar(*_MODELED_YEARS)
+        rivers = modeled_rivers(RiverModel(), calendar, Streams(0, 0))
+        flow = rivers.flow[:, rivers.areas.index(self.area)]
+        days = pd.DatetimeIndex(calendar.days.astype("datetime64[D]"))
+        return Hydrograph(pd.Series(flow / flow.mean(), days), 0, ())

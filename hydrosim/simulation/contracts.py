@@ -1,0 +1,101 @@
+"""Owners' choices between the spot market and a fixed-price contract, and what contracts pay."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from simpy.events import ProcessGenerator
+
+from hydrosim.days import NEVER, YEAR, Ints, date_of, new_year, whole_days
+from hydrosim.markets.settings import ContractSettings
+from hydrosim.settings import in_year
+from hydrosim.simulation.model import Hour, HydroModel
+from hydrosim.valuation.numbers import Floats
+from hydrosim.valuation.switching import break_even_contract
+
+
+@dataclass(frozen=True)
+class _Signed:
+    """The contracts of one day."""
+
+    sites: Ints
+    day: int
+    until_day: Ints
+    price: float
+    growth: float
+
+
+class Contracts:
+    """A contract swaps each day's mean spot price for its own, on all of a plant's output."""
+
+    def __init__(self, model: HydroModel) -> None:
+        self._model = model
+        self._signed: list[_Signed] = []
+
+    def renew(self, settings: ContractSettings) -> ProcessGenerator:
+        """Let each owner choose when its plant comes online, and whenever a choice runs out.
+
+        A plant whose price a scheme sets has no choice to make until that ends.
+        """
+        model = self._model
+        bound_until = np.full(len(model.licenses), -NEVER)
+        for day in model.calendar.days.tolist():
+            yield model.until(day, Hour.NEWS)
+            online = model.online_day
+            free = (np.maximum(online, bound_until) <= day) & (day < online + model.life_days)
+            if not free.any():
+                continue
+            sites = np.flatnonzero(free)
+            if len(sites := sites[self._priced_by_scheme(sites, day) > day]):
+                retired = (online + model.life_days)[sites]
+                bound_until[sites] = np.minimum(day + whole_days(settings.years), retired)
+                self._choose(settings, sites, bound_until[sites])
+
+    def _priced_by_scheme(self, sites: Ints, day: int) -> Ints:
+        """The day from which a scheme sets each plant's price, unless that is over by `day`."""
+        first = np.full(len(sites), NEVER)
+        for program in self._model.programs:
+            if program.standing.terms.sets_the_price():
+                sooner = (program.paid_until[sites] > day) & (program.paid_from[sites] < first)
+                np.copyto(first, program.paid_from[sites], where=sooner)
+        return first
+
+    def _choose(self, settings: ContractSettings, sites: Ints, until_day: Ints) -> None:
+        model, now = self._model, self._model.published()
+        price = in_year(settings.price, date_of(now.today).year)
+        growth = now.inflation if settings.indexed else 0.0
+        break_even = break_even_contract(
+            now.power_price,
+            now.power_drift - settings.risk_premium,
+            growth,
+            model.projects(sites).discount_rate,
+            (until_day - now.today) / YEAR,
+        )
+        signs = np.asarray(price > break_even)
+        if signs.any():
+            self._signed.append(_Signed(sites[signs], now.today, until_day[signs], price, growth))
+        model.recorder.block(
+            "contracts",
+            len(sites),
+            date=now.today,
+            license_id=model.licenses.license_id[sites],
+            choice=np.where(signs, "contract", "spot"),
+            until_date=until_day,
+            contract_price=price,
+            break_even_price=break_even,
+        )
+
+    def settle(self, year: int) -> Floats:
+        """By site, what contracts paid above the spot price in a year.
+
+        A contract ends early if a scheme comes to set the plant's price.
+        """
+        model, rows = self._model, self._model.calendar.rows(year)
+        paid, days = np.zeros(len(model.licenses)), model.calendar.days[rows]
+        for each in self._signed:
+            prices = each.price * np.exp(each.growth * (days - each.day) / YEAR)
+            first = np.full(len(each.sites), each.day)
+            stop = np.minimum(each.until_day, self._priced_by_scheme(each.sites, each.day))
+            above_spot = prices - model.power.spot[rows]
+            paid[each.sites] += model.fleet.earnings(each.sites, first, stop, above_spot)
+        self._signed = [each for each in self._signed if each.until_day.max() > new_year(year + 1)]
+        return paid
