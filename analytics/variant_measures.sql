@@ -1,31 +1,42 @@
 -- What does each variant build, cost and add, against the baseline on the same random draws?
--- Means over the replications; a column that ends in _se is the standard error of the one before.
--- gwh: yearly production of the plants online by the run's end. Money is nominal, in the scenario's
--- currency, summed over the run. brought_forward: built in the baseline too, but later.
--- support_per_added_mwh: extra support over extra production within the run. windfall_share: the
--- share of support that went to plants that the baseline builds as well.
+-- Money is summed over the run, and not discounted. A run is paired with the baseline's of the same
+-- replication and point.
+-- is_baseline: whether the others are measured against this one.
+-- runs, pairs: finished runs, and those of them whose baseline run has finished too.
+-- plants, gwh: online by the run's end, and their yearly production in GWh.
+-- support, paid_by_consumers, paid_by_state: paid to our plants, money.
+-- tax: paid by our plants, money.
+-- realized_return: their yearly return after tax, weighted by investment.
+-- plants_short_of_debt_service: those whose cash flow does not cover their loan.
+-- plants_let_down: those that counted on support that they did not get.
+-- added_gwh: gwh less the baseline's.
+-- added_support: support less the baseline's, money.
+-- brought_forward_plants, brought_forward_gwh: built in the baseline too, but later.
+-- support_per_added_mwh: added support over added production within the run, money per MWh.
+-- windfall_share: the share of support that went to plants that the baseline builds as well.
 with plants as (
-    select runs.run_id, runs.replication, runs.is_baseline, runs.target_year, investments.* exclude (run_id),
-        returns.support_revenue, returns.realized_return, returns.debt_cover, returns.promise_broken
+    select run_id, license_id, replication, point, is_baseline,
+        min(online_date) as online_date, sum(production_gwh) as gwh, sum(capex) as capex
     from investments
-    join returns using (run_id, license_id)
     join runs using (run_id)
+    where year(investments.online_date) <= end_year
+    group by all
 ),
 built as (
     select
         plant.run_id,
         count(*) as plants,
-        sum(plant.production_gwh) as gwh,
-        sum(plant.production_gwh) filter (year(plant.online_date) <= plant.target_year) as gwh_in_time,
+        sum(plant.gwh) as gwh,
         count(*) filter (plant.online_date < twin.online_date) as brought_forward,
-        sum(plant.production_gwh) filter (plant.online_date < twin.online_date) as brought_forward_gwh,
-        sum(plant.support_revenue) filter (twin.license_id is not null) as windfall,
-        sum(plant.realized_return * plant.capex)
-            / sum(plant.capex) filter (plant.realized_return is not null) as realized_return,
-        count(*) filter (plant.debt_cover < 1) as distressed,
-        count(*) filter (plant.promise_broken) as let_down
+        sum(plant.gwh) filter (plant.online_date < twin.online_date) as brought_forward_gwh,
+        sum(support_revenue) filter (twin.online_date is not null) as windfall,
+        sum(realized_return * plant.capex)
+            / sum(plant.capex) filter (realized_return is not null) as realized_return,
+        count(*) filter (debt_cover < 1) as distressed,
+        count(*) filter (promise_broken) as let_down
     from plants as plant
-    left join (select * from plants where is_baseline) as twin using (replication, license_id)
+    left join returns using (run_id, license_id)
+    left join (select * from plants where is_baseline) as twin using (replication, point, license_id)
     group by plant.run_id
 ),
 totals as (
@@ -42,39 +53,72 @@ payers as (
     group by run_id
 ),
 by_run as (
-    select runs.*, totals.* exclude (run_id), realized_return,
+    select run_id, variant, point, replication, is_baseline, mwh, support, tax, realized_return,
         coalesce(columns(
-            '^(plants|gwh|gwh_in_time|brought_forward.*|windfall|distressed|let_down|by_.*)$'
+            '^(plants|gwh|brought_forward.*|windfall|distressed|let_down|by_consumers|by_state)$'
         ), 0)
-    from runs
+    from (select run_id, variant, point, replication, is_baseline from runs)
     join totals using (run_id)
     left join built using (run_id)
     left join payers using (run_id)
+),
+paired as (
+    select
+        run.*,
+        base.run_id is not null as has_pair,
+        run.gwh - base.gwh as more_gwh,
+        run.mwh - base.mwh as more_mwh,
+        run.support - base.support as more_support,
+        count(base.run_id) over (partition by run.variant, run.point) - 1 as df,
+        -- Student's t at 97.5%: tabled up to 5 degrees of freedom, then Fisher's expansion.
+        case when df > 5 then 1.959964 + 2.37227 / df + 2.8225 / df ** 2 + 2.55585 / df ** 3
+            when df > 0 then [12.7062, 4.3027, 3.1824, 2.7764, 2.5706][df] end as t
+    from by_run as run
+    left join (select * from by_run where is_baseline) as base using (replication, point)
 )
 select
-    run.variant,
+    variant,
+    point,
+    bool_or(is_baseline) as is_baseline,
     count(*) as runs,
-    avg(run.plants) as plants,
-    avg(run.gwh) as gwh,
-    stddev(run.gwh) / sqrt(count(*)) as gwh_se,
-    any_value(run.target_gwh) as target_gwh,
-    avg(run.gwh_in_time) filter (run.target_year is not null) as gwh_by_target_year,
-    avg((run.gwh_in_time >= run.target_gwh)::int) as chance_of_target,
-    avg(run.support) as support,
-    avg(run.by_consumers) as paid_by_consumers,
-    avg(run.by_state) as paid_by_state,
-    avg(run.tax) as tax,
-    avg(run.realized_return) as realized_return,
-    avg(run.distressed) as plants_short_of_debt_service,
-    avg(run.let_down) as plants_let_down,
-    avg(run.gwh - base.gwh) as added_gwh,
-    stddev(run.gwh - base.gwh) / sqrt(count(*)) as added_gwh_se,
-    avg(run.brought_forward) as brought_forward_plants,
-    avg(run.brought_forward_gwh) as brought_forward_gwh,
-    case when sum(run.mwh - base.mwh) > 0
-        then sum(run.support - base.support) / sum(run.mwh - base.mwh) end as support_per_added_mwh,
-    case when sum(run.support) > 0 then sum(run.windfall) / sum(run.support) end as windfall_share
-from by_run as run
-join (select * from by_run where is_baseline) as base using (replication)
-group by run.variant
-order by min(run.run_id)
+    count(*) filter (has_pair) as pairs,
+    avg(plants) as plants,
+    stddev(plants) / sqrt(runs) as plants_se,
+    avg(gwh) as gwh,
+    stddev(gwh) / sqrt(runs) as gwh_se,
+    quantile_cont(gwh, 0.1) as gwh_p10,
+    quantile_cont(gwh, 0.9) as gwh_p90,
+    avg(support) as support,
+    stddev(support) / sqrt(runs) as support_se,
+    quantile_cont(support, 0.1) as support_p10,
+    quantile_cont(support, 0.9) as support_p90,
+    avg(by_consumers) as paid_by_consumers,
+    avg(by_state) as paid_by_state,
+    avg(tax) as tax,
+    stddev(tax) / sqrt(runs) as tax_se,
+    avg(realized_return) as realized_return,
+    stddev(realized_return) / sqrt(count(realized_return)) as realized_return_se,
+    avg(distressed) as plants_short_of_debt_service,
+    avg(let_down) as plants_let_down,
+    avg(more_gwh) as added_gwh,
+    stddev(more_gwh) / sqrt(pairs) as added_gwh_se,
+    added_gwh - any_value(t) * added_gwh_se as added_gwh_low,
+    added_gwh + any_value(t) * added_gwh_se as added_gwh_high,
+    avg(more_support) as added_support,
+    stddev(more_support) / sqrt(pairs) as added_support_se,
+    added_support - any_value(t) * added_support_se as added_support_low,
+    added_support + any_value(t) * added_support_se as added_support_high,
+    avg(brought_forward) filter (has_pair) as brought_forward_plants,
+    avg(brought_forward_gwh) filter (has_pair) as brought_forward_gwh,
+    if(avg(more_mwh) > 0, added_support / avg(more_mwh), null) as support_per_added_mwh,
+    -- The delta method for a ratio of two means.
+    sqrt(abs(
+        var_samp(more_support)
+        - 2 * support_per_added_mwh * covar_samp(more_support, more_mwh)
+        + support_per_added_mwh ** 2 * var_samp(more_mwh)
+    ) / pairs) / avg(more_mwh) as support_per_added_mwh_se,
+    case when sum(support) filter (has_pair) > 0
+        then sum(windfall) filter (has_pair) / sum(support) filter (has_pair) end as windfall_share
+from paired
+group by variant, point
+order by point, min(run_id)

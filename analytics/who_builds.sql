@@ -1,21 +1,43 @@
 -- Which investors use their licenses, by type and rule?
--- Means over the runs. licenses: granted by the run's end. plants, gwh (of yearly production):
--- online by then. years_to_decide: from grant to order, among those plants.
+-- investor_type, rule: of the owner.
+-- licenses: granted by the run's end.
+-- plants, gwh: online by then, and their yearly production in GWh.
+-- years_to_decide: from grant to order, among those plants alone. waiting_times counts the rest too.
+with plants as (
+    select run_id, license_id, min(decided_date) as decided_date, sum(production_gwh) as gwh
+    from investments
+    join runs using (run_id)
+    where year(online_date) <= end_year
+    group by all
+),
+totals as (
+    select run_id, variant, point, investor_type, rule,
+        count(*) as licenses,
+        count(gwh) as plants,
+        sum(gwh) as gwh,
+        sum(decided_date - granted_date) as days
+    from licenses
+    join runs using (run_id)
+    left join plants using (run_id, license_id)
+    where year(granted_date) <= end_year
+    group by all
+),
+by_run as (
+    select variant, point, investor_type, rule, coalesce(columns('^(licenses|plants|gwh|days)$'), 0)
+    from (select run_id, variant, point from runs)
+    join (select distinct variant, point, investor_type, rule from totals) using (variant, point)
+    left join totals using (run_id, variant, point, investor_type, rule)
+)
 select
-    runs.variant,
-    licenses.investor_type,
-    licenses.rule,
-    count(*) / any_value(variants.runs) as licenses,
-    count(investments.license_id) / any_value(variants.runs) as plants,
-    coalesce(sum(investments.production_gwh), 0) / any_value(variants.runs) as gwh,
-    avg(investments.decided_date - licenses.granted_date) / 365.25 as years_to_decide
-from licenses
-join runs using (run_id)
-join (select variant, count(*) as runs from runs group by variant) as variants using (variant)
-left join investments
-    on investments.run_id = licenses.run_id
-    and investments.license_id = licenses.license_id
-    and year(investments.online_date) <= runs.end_year
-where year(licenses.granted_date) <= runs.end_year
-group by all
-order by runs.variant, licenses.investor_type desc, licenses.rule
+    variant,
+    point,
+    investor_type,
+    rule,
+    avg(licenses) as licenses,
+    avg(plants) as plants,
+    avg(gwh) as gwh,
+    stddev(gwh) / sqrt(count(*)) as gwh_se,
+    sum(days) / nullif(sum(plants), 0) / 365.25 as years_to_decide
+from by_run
+group by variant, point, investor_type, rule
+order by point, variant, investor_type desc, rule

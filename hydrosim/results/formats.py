@@ -2,12 +2,15 @@
 
 import json
 import math
+import re
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from hydrosim.results.text import aligned
+
+_FORMULA = re.compile(r"(?![+-][\d.]+\Z)\s*[=+@-]")
 
 
 def as_table(frame: pd.DataFrame) -> str:
@@ -19,14 +22,31 @@ def as_table(frame: pd.DataFrame) -> str:
 
 
 def as_csv(frame: pd.DataFrame) -> str:
-    """Every digit, with an empty cell for a missing value."""
+    """Every digit, with an empty cell for a missing value.
+
+    Text that a spreadsheet would run as a formula gets an apostrophe in front.
+
+    >>> as_csv(pd.DataFrame({"name": ["=1+1", "-2"], "npv": [-1.5, None]})).split()
+    ['name,npv', "'=1+1,-1.5", '-2,']
+    """
+    frame = frame.rename(columns=_inert)
+    for name, cells in frame.select_dtypes(["object", "string", "category"]).items():
+        frame[name] = cells.map(_inert)
     return frame.to_csv(index=False, lineterminator="\n")
 
 
 def as_json(frame: pd.DataFrame) -> str:
     """A list of row objects, with every digit and null for a missing value."""
-    rows = [_json_value(row) for row in _with_dates(frame).to_dict("records")]
-    return json.dumps(rows, ensure_ascii=False, default=str) + "\n"
+    return json.dumps(records(frame), ensure_ascii=False, default=str) + "\n"
+
+
+def records(frame: pd.DataFrame) -> list[dict[str, Any]]:
+    """The rows as plain Python values, with None for a missing one."""
+    return [_json_value(row) for row in _with_dates(frame).to_dict("records")]
+
+
+def _inert(cell: Any) -> Any:
+    return f"'{cell}" if isinstance(cell, str) and _FORMULA.match(cell) else cell
 
 
 def _with_dates(frame: pd.DataFrame) -> pd.DataFrame:

@@ -37,8 +37,6 @@ def test_variant_measures(results):
     windfall = paid.merge(twins[["replication", "license_id"]]).support_revenue.sum()
     expected = {
         "plants": len(ours) / 3,
-        "gwh_by_target_year": in_time.mean(),
-        "chance_of_target": (in_time >= 250).mean(),
         "support": paid.support_revenue.sum() / 3,
         "paid_by_consumers": 10 * paid.production_mwh.sum() / 3,
         "paid_by_state": 0.1 * ours.capex.sum() / 3,
@@ -51,6 +49,8 @@ def test_variant_measures(results):
     }
     measures = results.sql("variant_measures").set_index("variant")
     assert measures.loc["both", list(expected)].to_dict() == pytest.approx(expected)
+    target = results.sql("target_chance").set_index("variant").loc["both"]
+    assert (target.gwh, target.chance) == pytest.approx((in_time.mean(), (in_time >= 250).mean()))
     assert measures.added_gwh["none"] == 0
     assert pd.isna(measures.support_per_added_mwh["none"])
 

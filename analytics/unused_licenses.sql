@@ -1,0 +1,53 @@
+-- How many licenses lie unused at the end of each year?
+-- Needs full detail to know which have expired: without it, the last three measures are empty.
+-- year: the calendar year.
+-- granted, ordered, expired: licenses so far.
+-- unused: granted, and neither ordered nor expired.
+-- unused_gwh: the yearly production that they are licensed for, GWh.
+with orders as (
+    select run_id, license_id, year(min(decided_date)) as ordered_in from investments group by all
+),
+expiries as (
+    select run_id, license_id, year(date) as expired_in from license_events where event = 'expired'
+),
+lives as (
+    select run_id, year(granted_date) as granted_in, ordered_in, expired_in,
+        count(*) as licenses, sum(production_gwh) as gwh
+    from licenses
+    left join orders using (run_id, license_id)
+    left join expiries using (run_id, license_id)
+    group by all
+),
+stocks as (
+    select
+        run_id,
+        year,
+        sum(if(granted_in <= year, licenses, 0)) as granted,
+        sum(if(ordered_in <= year, licenses, 0)) as ordered,
+        sum(if(expired_in <= year, licenses, 0)) as expired,
+        sum(if(granted_in <= year and coalesce(ordered_in, expired_in, 9999) > year, gwh, 0)) as gwh
+    from years
+    left join lives using (run_id)
+    group by run_id, year
+),
+by_run as (
+    select *, granted - ordered - expired as unused,
+        run_id in (select run_id from license_events) as detailed
+    from stocks
+)
+select
+    variant,
+    point,
+    year,
+    avg(granted) as granted,
+    avg(ordered) as ordered,
+    avg(expired) filter (detailed) as expired,
+    avg(unused) filter (detailed) as unused,
+    stddev(unused) filter (detailed) / sqrt(count(*)) as unused_se,
+    quantile_cont(unused, 0.1) filter (detailed) as unused_p10,
+    quantile_cont(unused, 0.9) filter (detailed) as unused_p90,
+    avg(gwh) filter (detailed) as unused_gwh
+from by_run
+join runs using (run_id)
+group by variant, point, year
+order by point, variant, year

@@ -1,0 +1,68 @@
+"""A result folder as views in an in-memory DuckDB."""
+
+from pathlib import Path
+from typing import Any
+
+import duckdb
+
+from hydrosim.errors import InputError
+from hydrosim.results.tables import TABLES, Table
+
+SQL_TYPES = {"int": "bigint", "float": "double", "text": "varchar", "date": "date", "bool": "bool"}
+
+# Every release has written these, so a folder that lacks one is damaged and not just old.
+_ORIGINAL_TABLES = {"runs", "licenses", "license_events", "decisions", "investments", "market_days"}
+_ORIGINAL_TABLES |= {"plant_years", "years", "support_years", "certificate_years", "returns"}
+_ORIGINAL_TABLES |= {"events", "bids"}
+
+
+def identifier(name: str) -> str:
+    """A name, quoted so that SQL reads nothing in it as code.
+
+    >>> print(identifier('a"; drop'))
+    "a""; drop"
+    """
+    return '"' + name.replace('"', '""') + '"'
+
+
+def literal(text: str) -> str:
+    """A string, quoted likewise, for the places where DuckDB takes no parameter."""
+    return "'" + text.replace("'", "''") + "'"
+
+
+def connect(folder: Path, manifest: dict[str, Any]) -> duckdb.DuckDBPyConnection:
+    """A view for each of today's tables. What an older folder lacks is empty, or NULL."""
+    connection = duckdb.connect(config={"autoinstall_known_extensions": False})
+    connection.execute("set enable_progress_bar = false")
+    for name, table in TABLES.items():
+        newer = name not in _ORIGINAL_TABLES and not (folder / name).exists()
+        files = [] if newer else [folder / name / part for part in manifest["parts"]]
+        try:
+            _view(connection, table, files).create_view(name)
+        except duckdb.Error:
+            raise damaged(folder, f"the table {name}") from None
+    return connection
+
+
+def damaged(folder: Path, what: str) -> InputError:
+    """The error for a part of a result folder that cannot be read."""
+    return InputError(
+        f"{folder}: {what} is missing or damaged. Copy the folder again, or repeat the run."
+    )
+
+
+def _view(
+    connection: duckdb.DuckDBPyConnection, table: Table, files: list[Path]
+) -> duckdb.DuckDBPyRelation:
+    nulls = {c.name: f"null::{SQL_TYPES[c.type]} as {identifier(c.name)}" for c in table.columns}
+    if not files:
+        return connection.sql(f"select {', '.join(nulls.values())} limit 0")
+    stored = connection.read_parquet(
+        [_without_wildcards(file) for file in files], union_by_name=True, hive_partitioning=False
+    )
+    absent = [null for name, null in nulls.items() if name not in stored.columns]
+    return stored.project(", ".join(["*", *absent]))
+
+
+def _without_wildcards(path: Path) -> str:
+    return "".join(f"[{letter}]" if letter in "*?[" else letter for letter in str(path))

@@ -1,0 +1,80 @@
+"""What a result folder holds, as the summary, the report and the workbook all state it."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+import pandas as pd
+
+Sql = Callable[[str], pd.DataFrame]
+
+CASE = ["variant", "point"]
+"""The columns that tell one case from another: a variant at one point of the sweep."""
+
+
+@dataclass(frozen=True)
+class Overview:
+    """A study that has at least one finished run."""
+
+    scenario: str
+    seed: int
+    start_year: int
+    end_year: int
+    currency: str
+    swept: list[str]
+    measures: pd.DataFrame
+    """`variant_measures`, with a `label` for each case."""
+
+    @property
+    def basis(self) -> str:
+        """How many runs the numbers rest on."""
+        fewest, most = self.measures.runs.min(), self.measures.runs.max()
+        count = f"{most:,}" if fewest == most else f"{fewest:,} to {most:,}"
+        each = " of each variant" * (self.measures.variant.nunique() > 1)
+        points = f" at each of {self.measures.point.nunique():,} points" * bool(self.swept)
+        return ("one run" if most == 1 else f"the mean of {count} runs") + each + points
+
+    @property
+    def baseline(self) -> str | None:
+        """The variant that others are measured against, if there are others and it has run."""
+        names = self.measures.variant[self.measures.is_baseline]
+        return str(names.iloc[0]) if 0 < len(names) < len(self.measures) else None
+
+
+def overview(sql: Sql, manifest: dict[str, Any]) -> Overview | None:
+    """None if no run has finished."""
+    measures, swept = sql("variant_measures"), list(manifest.get("sweep", []))
+    if measures.empty:
+        return None
+    named = len(manifest["variants"]) > 1 or not swept
+    measures["label"] = [
+        ", ".join([row["variant"]] * named + [f"{key} = {_swept(row[key])}" for key in swept])
+        for row in measures.to_dict("records")
+    ]
+    span = sql("select min(start_year), max(end_year), min(currency) from runs").iloc[0].tolist()
+    start, end, currency = span
+    return Overview(
+        manifest["scenario"], manifest["seed"], int(start), int(end), currency, swept, measures
+    )
+
+
+def gaps(sql: Sql, manifest: dict[str, Any]) -> list[str]:
+    """Sentences on the runs that are not there."""
+    stored = int(sql("select count(*) from runs").iloc[:, 0].item())
+    errors = sql("select error from failures order by run_id").error
+    sentences = []
+    if not manifest.get("complete", True) and stored + len(errors) != manifest.get("runs"):
+        sentences.append(
+            f"The study is unfinished, with {stored:,} {'run' if stored == 1 else 'runs'} stored. "
+            "The same command goes on with it."
+        )
+    if len(errors):
+        sentences.append(
+            f"{len(errors):,} of {stored + len(errors):,} runs failed and are left out, which may "
+            f"bias the results. The table failures lists them. The first: {errors.iloc[0]}"
+        )
+    return sentences
+
+
+def _swept(value: object) -> str:
+    return f"{value:g}" if isinstance(value, float) else str(value)

@@ -1,0 +1,108 @@
+"""Folders that are old, unfinished or damaged, and what can be exported from one."""
+
+import json
+import shutil
+
+import duckdb
+import openpyxl
+import pandas as pd
+import pyarrow.parquet as pq
+import pytest
+
+import hydrosim
+from hydrosim import InputError
+from hydrosim.bundled import bundled
+from hydrosim.results.exporting import export
+from hydrosim.results.tables import TABLES
+from tests.results import tiny_store
+
+ODD_NAMES = ["=1+1", "O'Brien; DROP", "<script>"]
+
+
+def test_an_older_folder_gets_later_columns_as_null_and_later_tables_empty(tmp_path):
+    expected = tiny_store.write(tmp_path).sql("variant_measures")
+    file = tmp_path / "investments" / tiny_store.PART
+    pq.write_table(pq.read_table(file).drop_columns("kind"), file)
+    shutil.rmtree(tmp_path / "failures")
+    old = hydrosim.open(tmp_path)
+    assert old.sql("select count(*), count(kind) from investments").iloc[0].tolist() == [6, 0]
+    assert list(old.sql("from failures")) == [c.name for c in TABLES["failures"].columns]
+    pd.testing.assert_frame_equal(old.sql("variant_measures"), expected)
+
+
+def test_a_lost_table_is_damage_and_not_age(tmp_path):
+    tiny_store.write(tmp_path)
+    shutil.rmtree(tmp_path / "investments")
+    with pytest.raises(InputError, match="the table investments is missing or damaged"):
+        hydrosim.open(tmp_path).summary()
+
+
+def test_damage_within_a_file_is_named_as_such(tmp_path):
+    tiny_store.write(tmp_path)
+    file = tmp_path / "years" / tiny_store.PART
+    file.write_bytes(b"PAR1" + b"\xff" * 200 + file.read_bytes()[204:])
+    with pytest.raises(InputError, match="missing or damaged"):
+        hydrosim.open(tmp_path).sql("from years")
+
+
+@pytest.mark.parametrize("key", ["format_version", "parts", "variants"])
+def test_a_manifest_with_an_entry_missing_is_damaged(tmp_path, key):
+    manifest = tiny_store.write(tmp_path).manifest
+    del manifest[key]
+    (tmp_path / "manifest.json").write_text(json.dumps(manifest))
+    with pytest.raises(InputError, match="damaged"):
+        hydrosim.open(tmp_path)
+
+
+def test_sql_selects_from_named_queries_and_takes_parameters(tmp_path):
+    results = tiny_store.write(tmp_path, tiny_store.tables("O'Brien; DROP"))
+    query = "select gwh from investment_waves where variant = ? and year = ?"
+    assert results.sql(query, "O'Brien; DROP", 2023).gwh.tolist() == [18]
+
+
+def test_the_summary_says_which_runs_are_missing(tmp_path):
+    content = {k: [r for r in v if r["run_id"] != 3] for k, v in tiny_store.tables().items()}
+    content["failures"] = [{"run_id": 3, "variant": "aid", "error": "no trigger"}]
+    summary = tiny_store.write(tmp_path, content, complete=False, runs=10).summary()
+    assert "the mean of 1 to 2 runs of each variant" in summary
+    assert "unfinished, with 3 runs stored" in summary
+    assert "1 of 4 runs failed" in summary
+    assert "no trigger" in summary
+
+
+def test_the_summary_of_nothing_but_failures(tmp_path):
+    content = {"runs": [], "failures": [{"run_id": 0, "error": "no trigger"}]}
+    assert tiny_store.write(tmp_path, content).summary().startswith("tiny: no run has finished.")
+
+
+def test_the_summary_of_a_sweep_has_a_row_for_each_case(tmp_path):
+    lines = tiny_store.write_sweep(tmp_path).summary().splitlines()
+    assert "2 runs of each variant at each of 2 points" in lines[0]
+    assert lines[-1].startswith("aid, inflation = 0.03")
+    assert lines[-1].split()[-4:] == ["+38", "+13", "to", "+63"]  # 38 ± 12.71 × 2
+
+
+def test_the_database_stands_alone(tmp_path):
+    results = tiny_store.write_sweep(tmp_path / "out", key='a"; drop')
+    expected = {name: results.sql(name) for name in bundled("query")}
+    file = export(results, tmp_path / "O'Brien; DROP.duckdb")
+    export(results, file)
+    shutil.rmtree(tmp_path / "out")
+    with duckdb.connect(file, read_only=True) as database:
+        for name, frame in expected.items():
+            pd.testing.assert_frame_equal(database.sql(f"from {name}").df(), frame)
+        comment = "select comment from duckdb_columns() where column_name = 'mean_price'"
+        assert "money per MWh" in database.sql(comment).fetchall()[0][0]
+        assert database.sql("select value from manifest where key = 'seed'").fetchall() == [("0",)]
+    assert list(tmp_path.iterdir()) == [file]
+
+
+@pytest.mark.parametrize("name", ODD_NAMES)
+def test_the_workbook_keeps_text_as_text(tmp_path, name):
+    results = tiny_store.write(tmp_path / "out", tiny_store.tables(name), scenario=name)
+    book = openpyxl.load_workbook(export(results, tmp_path / "a.xlsx"))
+    assert set(book.sheetnames) == {"about", "runs", *bundled("query")}
+    header, _, row = book["variant_measures"].values
+    assert (row[0], row[header.index("added_gwh")]) == (name, 19)
+    assert book["deadline_rush"]["D2"].value.year == 2021
+    assert not [c for sheet in book for cells in sheet for c in cells if c.data_type == "f"]
