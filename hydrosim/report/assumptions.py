@@ -1,0 +1,199 @@
+"""The settings that the results rest on, each with where it comes from."""
+
+import json
+import re
+from collections.abc import Iterator
+from contextlib import suppress
+from typing import Any
+
+from pydantic import BaseModel
+
+from hydrosim.bundled import bundled
+from hydrosim.errors import InputError
+from hydrosim.policy.scheme import Scheme
+from hydrosim.report.listings import RULES, Cell, Listing
+from hydrosim.scenario.documents import lookup
+from hydrosim.scenario.loading import load
+from hydrosim.scenario.schema import ScenarioSettings
+
+Manifest = dict[str, Any]
+
+_RATE, _MONEY, _PLAIN = "%", "{currency} per MWh", ""
+_COST = "{currency} per MWh a year, at {price_year} prices"
+_MAIN = (
+    ("licenses.file", "Licenses, from a file", _PLAIN),
+    ("licenses.count", "Licenses", _PLAIN),
+    ("licenses.mean_capacity_mw", "Mean size", "MW"),
+    ("licenses.professional_cost", "Investment, professionals", _COST),
+    ("licenses.non_professional_cost", "Investment, non-professionals", _COST),
+    ("licenses.cost_growth", "Growth of building costs", _RATE),
+    ("licenses.term_years", "Term of a license", "years"),
+    ("plants.maintenance_cost", "Maintenance", _MONEY),
+    ("plants.life_years", "Life of a plant", "years"),
+    ("investors.required_return", "Required return", _RATE),
+    ("investors.professional.rule", "Rule of professionals", _PLAIN),
+    ("investors.non_professional.rule", "Rule of non-professionals", _PLAIN),
+    ("power.level", "Long-term power price", _MONEY),
+    ("power.drift", "Its expected growth", _RATE),
+    ("power.volatility", "Its volatility", _RATE),
+    ("tax.profit_rate", "Profit tax", _RATE),
+    ("tax.rent_rate", "Resource rent tax", _RATE),
+    ("tax.debt_share", "Debt", _RATE),
+    ("inflation", "Inflation", _RATE),
+)
+_ONLY_IF_DRAWN = ("count", "mean_capacity_mw", "professional_cost", "non_professional_cost")
+_TERMS = {
+    "duration_years": "for {} years",
+    "build_within_years": "to be built within {} years",
+    "volume_gwh": "{} GWh a round",
+    "first_mw": "for the first {} MW",
+    "share": "{} of the investment",
+    "small_plants.max_capacity_mw": "also plants up to {} MW",
+    "small_plants.decided_from": "these decided from {}",
+}
+_SHARED_TERMS = ("kind", "enabled", "timeline", "deduct_years_run")
+
+
+def main_assumptions(manifest: Manifest, baseline: str) -> Listing:
+    """The settings that matter most, as the baseline has them."""
+    settings = manifest["variants"][baseline]
+    defaults = ScenarioSettings.model_validate({"start_year": 2000, "end_year": 2000})
+    default_values, cited = defaults.model_dump(mode="json"), _cited(manifest, baseline)
+    skipped = [f"licenses.{name}" for name in _ONLY_IF_DRAWN if settings["licenses"]["file"]]
+    rows = []
+    for key, label, unit in _MAIN:
+        if (value := lookup(settings, key)) is None or key in skipped:
+            continue
+        shown = _shown(value, unit.format_map(settings))
+        if key in _swept_keys(manifest):
+            shown, source = "varied", "The scenario's sweep."
+        elif key in cited:
+            source = cited[key]
+        elif value == lookup(default_values, key):
+            source = _description(defaults, key)
+        else:
+            source = "Set by the scenario."
+        rows.append([Cell(label), Cell(shown), Cell(source)])
+    caption = (
+        "Nygård is her thesis, Investment in hydropower plants under uncertainty (NTNU, 2013). NVE "
+        "is the Norwegian Water Resources and Energy Directorate, which keeps the plant register."
+    )
+    header = [Cell("Assumption"), Cell("Value"), Cell("Source")]
+    return Listing("Main assumptions", header, rows, caption, words=3)
+
+
+def policies(manifest: Manifest, baseline: str) -> Listing:
+    """Each variant's schemes, and whatever else sets it apart from the baseline."""
+    variants, swept = manifest["variants"], _swept_keys(manifest)
+    base, rows = dict(_flat(variants[baseline])), []
+    for name, settings in variants.items():
+        schemes = [
+            _scheme(scheme, terms, swept)
+            for scheme, terms in settings["schemes"].items()
+            if terms["enabled"]
+        ]
+        others = [
+            f"{key} = {_shown(value)}."
+            for key, value in _flat(settings)
+            if not key.startswith("schemes") and base.get(key) != value
+        ]
+        rows.append([Cell(name), Cell(" ".join((schemes or ["No support."]) + others))])
+    caption = "As the scenario sets them; a policy event may amend them. Prices are per MWh."
+    return Listing("Support", [Cell("Variant"), Cell("Terms")], rows, caption, words=2)
+
+
+def all_settings(manifest: Manifest, baseline: str) -> Listing:
+    """Every setting of the baseline, the input files' hashes and the versions."""
+    entries = [
+        *_flat(manifest["variants"][baseline]),
+        *((f"SHA-256 of {_file_name(f)}", h) for f, h in manifest.get("input_files", {}).items()),
+        *((f"version of {package}", v) for package, v in manifest.get("versions", {}).items()),
+    ]
+    rows = [
+        [Cell(key), Cell(_shown(v) if isinstance(v, str) else json.dumps(v, ensure_ascii=False))]
+        for key, v in entries
+        if v is not None
+    ]
+    return Listing("", [Cell("Key"), Cell("Value")], rows, words=2)
+
+
+def _file_name(path: str) -> str:
+    return re.split(r"[/\\]", path)[-1]
+
+
+def _swept_keys(manifest: Manifest) -> list[str]:
+    return [axis["key"] for axis in manifest["points"]["axes"]] if manifest.get("sweep") else []
+
+
+def _flat(table: dict[str, Any], prefix: str = "") -> Iterator[tuple[str, Any]]:
+    """Dotted keys and their values. A table by year or of rules is one value."""
+    for name, value in table.items():
+        if isinstance(value, dict) and name != "rule" and not any(k[:1].isdigit() for k in value):
+            yield from _flat(value, f"{prefix}{name}.")
+        else:
+            yield prefix + name, value
+
+
+def _scheme(name: str, terms: dict[str, Any], swept: list[str]) -> str:
+    phrases = []
+    for key, value in sorted(
+        _flat(terms), key=lambda term: term[0].split(".")[0] in Scheme.model_fields
+    ):
+        words = re.sub("[._]", " ", key)
+        if f"schemes.{name}.{key}" in swept:
+            phrases.append(f"{words} varied")
+        elif value and key not in _SHARED_TERMS:
+            phrase = _TERMS.get(key, words + " {}" * (value is not True))
+            phrases.append(phrase.format(_shown(value, _RATE * (key == "share"))))
+    steps = [step["kind"] for step in terms["timeline"]]
+    if steps and "enactment" not in steps and "amendment" not in steps:
+        phrases.append("announced, but never enacted")
+    kind = terms["kind"].replace("_", " ")
+    return f"{kind.capitalize()}{f' ({name})' * (terms['kind'] != name)}: {'; '.join(phrases)}."
+
+
+def _shown(value: Any, unit: str = "") -> str:
+    """A setting in a few words."""
+    if isinstance(value, dict) and {type(each) for each in value.values()} == {float}:
+        if not next(iter(value))[:1].isdigit():
+            return ", ".join(f"{s:.0%} " * (s < 1) + RULES.get(r, r) for r, s in value.items())
+        low, high = (_shown(extreme(value.values()), unit) for extreme in (min, max))
+        return low if low == high else f"by year, between {low.split(' ')[0]} and {high}"
+    if isinstance(value, list) and len(value) > 2:
+        return f"{value[0]} to {value[-1]} ({len(value)} in all)"
+    if type(value) in (int, float):
+        return f"{100 * value:.4g}%" if unit == _RATE else f"{value:,.10g} {unit}".strip()
+    return _file_name(value) if isinstance(value, str) else json.dumps(value, ensure_ascii=False)
+
+
+def _description(model: BaseModel, key: str) -> str:
+    *tables, name = key.split(".")
+    for table in tables:
+        model = getattr(model, table)
+    if name == "rule":
+        return "An assumption, after Nygård, Section 5.1.3."
+    return " ".join((type(model).model_fields[name].description or "").replace("`", "").split())
+
+
+def _cited(manifest: Manifest, baseline: str) -> dict[str, str]:
+    """The comments of the bundled scenario of this name, for the values that are still its own."""
+    name, settings = manifest["scenario"], manifest["variants"][baseline]
+    if name in bundled("scenario"):
+        with suppress(InputError):
+            path = bundled("scenario")[name]
+            original = load(path).settings()
+            comments = _comments(path.read_text(encoding="utf-8"))
+            return {k: c for k, c in comments if lookup(original, k) == lookup(settings, k)}
+    return {}
+
+
+def _comments(toml: str) -> Iterator[tuple[str, str]]:
+    """Each key's comment: the one after it, or above it, or after its table's heading."""
+    table = above = heading = ""
+    for line in toml.splitlines():
+        code, _, comment = (part.strip() for part in line.partition("#"))
+        if match := re.fullmatch(r"\[([\w.]+)\]", code):
+            table, heading = f"{match[1]}.", comment
+        elif (match := re.match(r"([\w.]+) *=", code)) and (source := comment or above or heading):
+            yield table + match[1], source.strip()
+        above = f"{above} {comment}" if line.startswith("#") else ""

@@ -1,0 +1,143 @@
+"""Plotly figures as plain data: a grid of panels on shared axes, and the marks that go in them."""
+
+import html
+import math
+import textwrap
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from hydrosim.charts.page import COLORS
+
+Spec = dict[str, Any]
+
+BLUE, RED, GREEN, BLACK, PINK, ORANGE, SKY = COLORS
+GRAY = "#6b7280"
+_BAND = "rgba(0, 114, 178, 0.18)"  # BLUE, seen through
+_PANEL_PIXELS, _GAP_PIXELS, _LONE_PIXELS = 165, 62, 260
+
+
+def inert(text: object, width: int | None = None) -> str:
+    """Text in which Plotly finds no markup, in lines of at most `width`."""
+    lines = textwrap.wrap(str(text), width) if width else [str(text)]
+    return "<br>".join(html.escape(line, quote=False) for line in lines)
+
+
+def numbers(values: Any) -> list[float | None]:
+    """Values for JSON, to the digits that a chart can show."""
+    return [float(f"{v:.6g}") if math.isfinite(v) else None for v in np.asarray(values, float)]
+
+
+@dataclass
+class Grid:
+    """Panels side by side, one for each title. A lone panel shows no title."""
+
+    titles: list[str]
+    y_label: str
+    x_label: str = ""
+    layout: Spec = field(default_factory=dict)
+    _traces: list[Spec] = field(default_factory=list)
+    _shapes: list[Spec] = field(default_factory=list)
+
+    def add(self, title: str, name: str, x: Any, y: Any, **style: Any) -> None:
+        """Draw a series in a panel. Series of one name share an entry in the legend."""
+        name = inert(name)
+        listed = any(each["name"] == name and each["showlegend"] for each in self._traces)
+        x_axis, y_axis = self._axes(title)
+        self._traces.append(
+            {"name": name, "x": numbers(x), "y": numbers(y), "xaxis": x_axis, "yaxis": y_axis}
+            | {"legendgroup": name, "showlegend": bool(name) and not listed}
+            | style
+        )
+
+    def line(self, title: str, name: str, x: Any, y: Any, color: str, dash: str = "solid") -> None:
+        """Draw a line, or a point if there is only one."""
+        mode = "lines" if len(x) > 1 else "markers"
+        line = {"color": color, "width": 2 if dash == "solid" else 1.5, "dash": dash}
+        self.add(title, name, x, y, mode=mode, line=line, yhoverformat=",.4~r")
+
+    def fan(self, title: str, x: Any, rows: pd.DataFrame, column: str, has_spread: bool) -> None:
+        """Draw the median of `column`, in a band from its 10th to its 90th percentile."""
+        if has_spread:
+            edge = {"mode": "lines", "line": {"width": 0}, "hoverinfo": "skip"}
+            band = {"fill": "tonexty", "fillcolor": _BAND}
+            self.add(title, "8 in 10 runs", x, rows[f"{column}_p10"], showlegend=False, **edge)
+            self.add(title, "8 in 10 runs", x, rows[f"{column}_p90"], **edge, **band)
+        self.line(title, "Median" if has_spread else "This run", x, rows[f"{column}_p50"], BLUE)
+
+    def rule(self, title: str, x: float, color: str) -> None:
+        """Draw a vertical line through a panel."""
+        x_axis, y_axis = self._axes(title)
+        place = {"xref": x_axis, "yref": f"{y_axis} domain", "x0": x, "x1": x, "y0": 0, "y1": 1}
+        line = {"color": color, "width": 1, "dash": "dot"}
+        self._shapes.append({"type": "line", "line": line, "layer": "below"} | place)
+
+    def figure(self, x_axis: Spec | None = None, y_axis: Spec | None = None) -> Spec:
+        """The whole figure, with further settings for every panel's axes."""
+        count = len(self.titles)
+        columns = count if count < 4 else 2 if count == 4 else 4 if count in (7, 8) else 3
+        rows, tall = math.ceil(count / columns), _LONE_PIXELS if count < 3 else _PANEL_PIXELS
+        height = rows * tall + (rows - 1) * _GAP_PIXELS
+        legend = 40 if sum(each["showlegend"] for each in self._traces) < 7 else 58
+        margin = {
+            "l": 70,
+            "r": 20,
+            "t": legend + 26 * (count > 1),
+            "b": 30 + 22 * bool(self.x_label),
+        }
+        layout: Spec = {
+            "height": height + margin["t"] + margin["b"],
+            "margin": margin,
+            "font": {"family": "system-ui, Helvetica, Arial, sans-serif", "size": 12},
+            "legend": {"orientation": "h", "x": 0, "y": 1, "yref": "container", "yanchor": "top"}
+            | {"traceorder": "normal"},
+            "hoverlabel": {"namelength": -1},
+            "dragmode": False,
+            "shapes": self._shapes,
+            "annotations": [self._y_title()],
+        }
+        for index, title in enumerate(self.titles):
+            row, column = divmod(index, columns)
+            top, left = 1 - row * (tall + _GAP_PIXELS) / height, column / columns
+            across = [left, left + 1 / columns - 0.025 * (columns > 1)]
+            x, y = self._axes(title)
+            layout[f"xaxis{x[1:]}"] = (
+                {"domain": across, "anchor": y, "showgrid": False, "zeroline": False}
+                | {"ticks": "outside", "showline": True, "linecolor": GRAY, "tickangle": 0}
+                | {"title": {"text": inert(self.x_label), "font": {"size": 12}}}
+                | (x_axis or {"tickformat": "d", "nticks": 12 if count == 1 else 5})
+                | ({"matches": "x"} if index else {})
+            )
+            layout[f"yaxis{y[1:]}"] = (
+                {"domain": [max(top - tall / height, 0), top], "anchor": x, "rangemode": "tozero"}
+                | {"gridcolor": "#e8eaed", "zerolinecolor": "#c4c8ce", "tickformat": ",~r"}
+                | {"showticklabels": column == 0, "ticklabelstandoff": 5}
+                | (y_axis or {})
+                | ({"matches": "y"} if index else {})
+            )
+            if count > 1:
+                layout["annotations"].append(_heading(title, left, top, 110 // columns))
+        return {"data": self._traces, "layout": layout | self.layout}
+
+    def _axes(self, title: str) -> tuple[str, str]:
+        number = self.titles.index(title) + 1
+        return ("x", "y") if number == 1 else (f"x{number}", f"y{number}")
+
+    def _y_title(self) -> Spec:
+        place = {"xref": "paper", "yref": "paper", "x": 0, "y": 0.5, "xshift": -68}
+        style = {"xanchor": "left", "textangle": -90, "showarrow": False}
+        return {"text": inert(self.y_label)} | place | style
+
+
+def _heading(title: str, left: float, top: float, width: int) -> Spec:
+    place = {"xref": "paper", "yref": "paper", "x": left, "y": top}
+    style = {"xanchor": "left", "yanchor": "bottom", "align": "left", "showarrow": False}
+    return {"text": f"<b>{inert(title, width)}</b>"} | place | style
+
+
+def whiskers(color: str, low: Any, middle: Any, high: Any) -> Spec:
+    """Error bars from `low` to `high`."""
+    reach = {"array": numbers(high - middle), "arrayminus": numbers(middle - low)}
+    return {"type": "data", "color": color, "thickness": 1, "width": 0} | reach

@@ -1,0 +1,150 @@
+import html
+import re
+from urllib.parse import unquote
+
+import pytest
+
+import hydrosim
+from hydrosim import InputError
+from hydrosim.report import write_report
+from tests.results import tiny_store
+from tests.scenes import TOY
+
+ODD = """=1+1</script><script>console.error(1)</script><a href="x">O'Brien; DROP</a>"""
+CHARTS = {"build-out", "waves", "certificate-price", "certificate-bank", "power-price", "cost"}
+CHARTS |= {"support-and-tax", "orders"}
+
+
+def words(results):
+    """The report's text, without its charts."""
+    page = write_report(results).read_text("utf-8")
+    body = page[page.index("<main>") : page.index("</main>")]
+    text = re.sub("<[^>]*>", "", re.sub("</t[dh]>", " | ", body))
+    return " ".join(html.unescape(text).split())
+
+
+def many_runs(folder, **gwh):
+    """A store in which each variant builds these amounts, one for each replication."""
+    tiny = tiny_store.tables()
+    content = {"runs": [], "years": [], "investments": [], "licenses": []}
+    for variant, amounts in gwh.items():
+        for replication, amount in enumerate(amounts):
+            run = {"run_id": len(content["runs"])}
+            case = {"variant": variant, "replication": replication}
+            content["runs"] += [tiny["runs"][0] | run | case | {"is_baseline": variant == "none"}]
+            content["years"] += [year | run for year in tiny["years"][:6]]
+            content["licenses"] += [tiny["licenses"][1] | run]
+            content["investments"] += [tiny["investments"][0] | run | {"production_gwh": amount}]
+    return tiny_store.write(folder, content)
+
+
+@pytest.fixture(scope="module")
+def odd_report(tmp_path_factory):
+    content = tiny_store.tables(ODD)
+    content["events"][0]["scheme"] = content["events"][1]["scheme"] = ODD
+    return write_report(tiny_store.write(tmp_path_factory.mktemp("odd"), content, scenario=ODD))
+
+
+@pytest.fixture(scope="module")
+def seen(browse, odd_report):
+    return browse(odd_report)
+
+
+def test_every_chart_is_drawn_without_an_error_or_a_request(seen):
+    assert (seen.console, seen.requests) == ([], [])
+    assert {chart for chart, marks in seen.marks.items() if marks} == CHARTS
+
+
+def test_the_browser_test_would_notice_an_error(browse, tmp_path):
+    (tmp_path / "a.html").write_text("<body><main></main></body>")
+    assert browse(tmp_path / "a.html", "<script>undefinedName</script>").console
+
+
+def test_each_chart_can_be_saved_in_three_forms(seen):
+    starts = {"svg": "data:image/svg+xml", "png": "data:image/png;base64,iVBOR", "csv": "data:text"}
+    for chart in CHARTS:
+        for form, start in starts.items():
+            assert seen.saved[f"{chart}.{form}"].startswith(start)
+    assert "\nnone,2023,0.5,3.0," in unquote(seen.saved["waves.csv"])
+
+
+def test_a_name_stays_text(seen):
+    assert seen.links == 0
+    assert f"{ODD} adds production." in seen.text
+    assert ODD in seen.drawn
+    assert "\n\"'=1+1</script>" in unquote(seen.saved["cost.csv"])
+
+
+def test_the_page_forbids_requests_and_refers_to_no_other_file(odd_report):
+    page = odd_report.read_text("utf-8")
+    own = page[: page.index("<script>")]
+    assert "default-src 'none'" in own
+    assert set(re.findall(r'(?:src|href)="([^"]*)"', own)) == {"data:,", "#limits"}
+
+
+def test_the_findings_give_the_numbers_with_their_intervals(tmp_path):
+    text = words(tiny_store.write(tmp_path))
+    assert "about 19 GWh a year more than the baseline, none (95% interval: 6.3 to 32)" in text
+    assert "about 20% of the support goes to plants that are built without it too" in text
+    assert "reached in 1 of 2 runs at best" in text
+    assert "anywhere from 9% to 91%" in text
+    assert "aid | 19 ± 13 |" in text
+
+
+@pytest.mark.parametrize(
+    ("best", "second", "claim"),
+    [
+        ([31, 52, 73], [20, 40, 60], "a adds the most production, by more than chance explains."),
+        ([31, 39, 63], [20, 40, 60], "on average, but its lead over b could be chance."),
+        ([9, 25, 29], [11, 19, 31], "No variant clearly builds more or less than none."),
+        ([5, 15, 24], [1, 11, 20], "No variant builds more than none."),
+    ],
+)
+def test_a_ranking_is_claimed_only_where_the_paired_runs_support_it(tmp_path, best, second, claim):
+    assert claim in words(many_runs(tmp_path, none=[10, 20, 30], a=best, b=second))
+
+
+def test_one_run_gets_a_warning_and_no_interval(tmp_path):
+    text = words(many_runs(tmp_path, none=[10], a=[30], b=[20]))
+    assert "comes from a single run" in text
+    assert "a adds the most production in this one run." in text
+    assert not re.search(r"95% interval|±|\bnan\b", text)
+
+
+def test_failed_and_unfinished_runs_are_told_before_the_findings(tmp_path):
+    content = tiny_store.tables() | {"failures": [{"run_id": 4, "error": "no trigger"}]}
+    opening = words(tiny_store.write(tmp_path, content, complete=False)).partition("Findings")[0]
+    assert "unfinished" in opening
+    assert "1 of 5 runs failed" in opening
+
+
+def test_a_sweep_is_reported_by_its_values(tmp_path):
+    text = words(tiny_store.write_sweep(tmp_path))
+    assert "aid, inflation = 0.03 adds the most production" in text
+    assert "Production built by 2025, against inflation" in text
+    assert "Inflation | varied |" in text
+
+
+@pytest.mark.parametrize("cost", [400, 5000])
+def test_a_compact_run_is_reported_even_if_nothing_is_built(tmp_path, cost):
+    costs = {f"licenses.{kind}_cost": cost for kind in ("professional", "non_professional")}
+    scenario = hydrosim.load(TOY, costs | {"end_year": 2023, "output.detail": "compact"})
+    text = words(hydrosim.run(scenario, tmp_path / "out", runs=2))
+    assert ("No plant comes online by 2023." in text) == (cost == 5000)
+    assert not re.search(r"\bnan\b|<NA>", text)
+    assert "Its volatility | 15.5% | Of the level (Nygård, Section 4.2)." in text
+    assert "Licenses | 80 | Set by the scenario." in text
+
+
+def test_a_bundled_source_is_cited_only_for_a_value_that_is_unchanged(tmp_path):
+    settings = hydrosim.load("norway", {"power.drift": 0.01}).settings()
+    variants = {"none": settings, "aid": settings}
+    text = words(tiny_store.write(tmp_path, scenario="norway", variants=variants))
+    assert "between 5% and 8% | Nygård, Table 4.3." in text
+    assert "Its expected growth | 1% | Set by the scenario." in text
+
+
+def test_a_report_needs_a_finished_run(tmp_path):
+    content = {"runs": [], "failures": [{"run_id": 0, "error": "no trigger"}]}
+    with pytest.raises(InputError, match=r"no run has finished.*no trigger"):
+        write_report(tiny_store.write(tmp_path, content))
