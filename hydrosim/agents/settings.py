@@ -15,6 +15,7 @@ from hydrosim.settings import (
     Share,
     Year,
     always,
+    in_year,
 )
 
 InvestorType = Literal["professional", "non_professional"]
@@ -168,6 +169,12 @@ class InvestorSettings(Settings):
 
     required_return: Schedule[Annotated[Rate, Field(gt=0)]] = always(0.05)
     """After tax, on total capital, nominal. Default: 2012 in Nygård, Table 4.3."""
+    anchoring: Share = 0
+    """How far investors hold on to habit. This share of their required return is `usual_return`,
+    and this share of the growth that they expect in the power price is inflation, whatever the
+    year's rate and the forward curve's slope."""
+    usual_return: Annotated[Rate, Field(gt=0)] = 0.06
+    """The return that they ask out of habit. Default: about the mean of Nygård, Table 4.3."""
     expected_cost_growth: Rate = 0.025
     """How fast investors expect a project's cost to rise while they wait. The thesis takes 0."""
     professional: Behavior
@@ -182,6 +189,17 @@ class InvestorSettings(Settings):
             if isinstance(table, dict) and isinstance(given := table.get(name, {}), dict):
                 table = table | {name: defaults | given}
         return table
+
+    def return_in(self, year: int) -> float:
+        """The required return before each type's premium."""
+        return self._anchored(in_year(self.required_return, year), self.usual_return)
+
+    def expected_drift(self, curve_slope: float, inflation: float) -> float:
+        """The growth that investors expect in the power price."""
+        return self._anchored(curve_slope, inflation)
+
+    def _anchored(self, today: float, habit: float) -> float:
+        return today + self.anchoring * (habit - today)
 
     def behaviors(self) -> tuple[Behavior, Behavior]:
         """In the order of `INVESTOR_TYPES`."""

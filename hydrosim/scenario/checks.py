@@ -57,7 +57,7 @@ def _returns_too_low(settings: ScenarioSettings) -> Iterator[str]:
     investors = settings.investors
     for kind, behavior in zip(INVESTOR_TYPES, investors.behaviors(), strict=True):
         for year in range(settings.start_year, settings.end_year + 2):
-            rate = in_year(investors.required_return, year) + behavior.return_premium
+            rate = investors.return_in(year) + behavior.return_premium
             asks = f"investors.required_return with investors.{kind}.return_premium is {rate:g}"
             if rate <= 0:
                 yield f"{asks} in {year}. Raise it above 0."
@@ -72,7 +72,9 @@ def _returns_too_low(settings: ScenarioSettings) -> Iterator[str]:
 
 def _growth_rates(settings: ScenarioSettings, year: int) -> dict[str, float]:
     rates = {
-        "power.drift": in_year(settings.power.drift, year),
+        "power.drift": settings.investors.expected_drift(
+            in_year(settings.power.drift, year), settings.inflation
+        ),
         "investors.expected_cost_growth": settings.investors.expected_cost_growth,
     }
     for scheme in settings.enabled_schemes().values():

@@ -21,7 +21,6 @@ from hydrosim.policy.kinds import Auction, Certificates
 from hydrosim.policy.program import Program, Projects, Published
 from hydrosim.policy.timeline import standings
 from hydrosim.scenario.variant import Variant
-from hydrosim.settings import in_year
 from hydrosim.simulation.fleets import create_fleet
 from hydrosim.simulation.recorder import Recorder
 from hydrosim.streams import Streams
@@ -131,7 +130,9 @@ class HydroModel(mesa.Model):  # type: ignore[misc]
             maintenance_cost=float(self.maintenance_cost(today)),
             taxes=self.taxes[date_of(today).year],
             power_price=float(curve.level),
-            power_drift=float(curve.drift),
+            power_drift=self.settings.investors.expected_drift(
+                float(curve.drift), self.settings.inflation
+            ),
             power_volatility=self.settings.power.volatility,
             certificate_price=quote[0],
             certificate_drift=quote[1],
@@ -140,7 +141,7 @@ class HydroModel(mesa.Model):  # type: ignore[misc]
     def projects(self, sites: Ints) -> Projects:
         """Some sites as they were ordered, or as they would be today."""
         investors, today = self.settings.investors, self.today
-        required = in_year(investors.required_return, date_of(today).year)
+        required = investors.return_in(date_of(today).year)
         rates = np.array([required + each.return_premium for each in investors.behaviors()])
         decided = np.minimum(self.decided_day[sites], today)
         return Projects(

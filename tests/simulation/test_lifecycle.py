@@ -101,3 +101,11 @@ def test_a_real_options_holder_uses_a_marginal_license_at_the_last_review(tmp_pa
     run = play(scene, everyone(rule="real_options"))
     assert set(run.decisions.reason.dropna()) == {"option"}
     assert log(run, "decisions", "action")[-1] == ("2025-03-01", "invest")
+
+
+def test_anchored_investors_act_as_if_rate_and_drift_were_the_blend(tmp_path):
+    scene = license_table(tmp_path, ("a", "", "2020-01-01", 2, 7, DEAR))
+    habit = {"investors.anchoring": 0.25, "investors.usual_return": 0.09, "power.drift": 0.005}
+    blend = {"investors.required_return": 0.06, "power.drift": 0.01}
+    first = [play(scene, changes).decisions.npv[0] for changes in (habit, blend, {})]
+    assert first[0] == pytest.approx(first[1]) != first[2]
