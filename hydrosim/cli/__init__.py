@@ -8,7 +8,7 @@ import sys
 
 import typer
 
-from hydrosim.cli import appraise, calibrate, results, scenarios
+from hydrosim.cli import appraise, calibrate, results, scenarios, studies
 from hydrosim.errors import InputError
 
 app = typer.Typer(
@@ -17,7 +17,7 @@ app = typer.Typer(
     add_completion=False,
     pretty_exceptions_enable=False,
 )
-for module in (scenarios, results, appraise, calibrate):
+for module in (scenarios, studies, results, appraise, calibrate):
     app.add_typer(module.app)
 
 

@@ -36,7 +36,7 @@ from own join (from own where is_baseline) as base using (replication, point)
 _NAMED = {
     "gwh": ("GWh a year online", "investments", "production_gwh", "year(online_date)"),
     "mw": ("MW online", "investments", "capacity_mw", "year(online_date)"),
-    "plants": ("plants online", "investments", "1", "year(online_date)"),
+    "plants": ("plants online", "investments", "(kind = 'new')::int", "year(online_date)"),
     "support": ("support paid", "years", "support_revenue", "year"),
     "tax": ("tax paid", "years", "tax", "year"),
 }

@@ -3,8 +3,10 @@ import re
 import numpy as np
 import pytest
 
+import hydrosim
 from hydrosim import InputError
 from hydrosim.scenario.sweep import Axis, Sweep
+from hydrosim.studies.measures import find_measure
 from hydrosim.studies.points import Points
 from hydrosim.studies.sensitivity import indices, sensitivity
 from tests.studies.scenes import snapshot, tiny
@@ -92,6 +94,26 @@ def test_a_bad_request_is_refused_before_any_run(tmp_path, options, message):
     with pytest.raises(InputError, match=re.escape(message)):
         sensitivity(tiny(SCHEMES), tmp_path / "out", **{"vary": VARY} | options)
     assert not list(tmp_path.iterdir())
+
+
+def test_named_measures_count_what_is_there_by_the_year(tmp_path):
+    scenario = tiny(SCHEMES)
+    results = hydrosim.run(scenario, tmp_path)
+    built = results.sql("from investments where online_date < '2023-01-01'")
+    years = results.sql("from years")
+    expected = {
+        "gwh": built.production_gwh.sum(),
+        "mw": built.capacity_mw.sum(),
+        "plants": len(built),
+        "support": years.support_revenue.sum(),
+        "tax": years.tax.sum(),
+    }
+    for name, total in expected.items():
+        [first], [last] = (
+            find_measure(name, by, scenario).of(results, np.arange(1)) for by in (2020, None)
+        )
+        assert (first, last) == pytest.approx((0, total))
+        assert total != 0
 
 
 def test_a_measure_must_cover_every_run_and_gets_the_detail_that_it_reads(tmp_path):
