@@ -14,8 +14,9 @@ RUNS = {
 }
 
 for name, overrides in RUNS.items():
-    start = time.perf_counter()
+    start, used = time.perf_counter(), time.process_time()
     worth = value("upgrade", overrides)["option_value"]
-    print(f"{name}: {time.perf_counter() - start:.1f} s, option value {worth / 1e6:.2f} M")
+    seconds, cpu = time.perf_counter() - start, time.process_time() - used
+    print(f"{name}: {seconds:.1f} s ({cpu:.1f} s of CPU), option value {worth / 1e6:.2f} M")
 peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
 print(f"peak memory: {peak / (1e6 if sys.platform == 'darwin' else 1e3):.0f} MB")

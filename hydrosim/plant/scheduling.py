@@ -19,39 +19,42 @@ RELEASED, SPILLED, LEVEL, REVENUE = range(4)
 HELD, LOAD, MWH, WEIGHTS = range(4)
 
 
-@njit(cache=True, inline="always")
+@njit(cache=True)
 def water_value(
-    weights: Floats, forward: float, level: float, inflow: float, guide: Floats
+    weights: tuple[float, float, float], forward: float, level: float, inflow: float
 ) -> float:
-    """Eq. 9: α_F·F·exp(α_x·(x̄ - x)/x̄ + α_v·(v̄ - v)/v̄), with the three α in `weights`."""
-    low_level, low_inflow = 1 - level / guide[USUAL_LEVEL], 1 - inflow / guide[USUAL_INFLOW]
-    exponent = min(weights[1] * low_level + weights[2] * low_inflow, 50.0)
-    value: float = weights[0] * forward * math.exp(exponent)
-    return value
+    """Eq. 9: α_F·F·exp(α_x·(1 - x/x̄) + α_v·(1 - v/v̄)), from the three α, F, x/x̄ and v/v̄."""
+    exponent = weights[1] * (1 - level) + weights[2] * (1 - inflow)
+    return weights[0] * forward * math.exp(min(exponent, 50.0))
 
 
 @njit(cache=True, inline="always")
-def run_day(
-    water: float, per_hour: float, spot: float, ranked: Floats, value: float, guide: Floats
-) -> tuple[float, float, float]:
-    """Run at full power in the hours whose price beats the water's `value`, and else stand still.
+def hours_to_run(
+    ranked: Floats, kind: int, spot: float, value: float, too_much: float, to_spare: float
+) -> int:
+    """The plant runs at full power in the hours whose price beats the water's `value`.
 
-    `ranked` has the day's hourly factors, highest first. The plant takes more of its best hours
-    rather than spill, and fewer rather than go below the lowest level. Returns the water
-    released, the water spilled, and the release weighted by its hours' factors.
+    It takes more of its best hours rather than spill, and fewer rather than go below the lowest
+    level: `too_much` and `to_spare` are the water above those two limits, in hours of running.
     """
-    released = weighted = 0.0
-    for factor in ranked:
-        left, price = water - released, spot * factor
-        wanted = price > value or left > guide[HIGHEST]
-        if not wanted or price <= 0 or left - per_hour < guide[LOWEST]:
-            break
-        released += per_hour
-        weighted += per_hour * factor
-    return released, max(water - released - guide[HIGHEST], 0.0), weighted
+    worthwhile = paid = 0
+    for hour in range(24):
+        price = spot * ranked[kind, hour]
+        worthwhile += price > value
+        paid += price > 0
+    return max(min(max(worthwhile, math.ceil(too_much)), math.floor(to_spare), paid), 0)
 
 
 @njit(cache=True)
+def best_hours(ranked: Floats) -> Floats:
+    """For each kind of day, the sum of its best 0, 1, ... 24 hourly factors."""
+    sums = np.zeros((len(ranked), 25))
+    for kind in range(len(ranked)):
+        sums[kind, 1:] = np.cumsum(ranked[kind])
+    return sums
+
+
+@njit(cache=True, error_model="numpy")
 def run_paths(
     inflow: Floats,
     spot: Floats,
@@ -66,16 +69,21 @@ def run_paths(
 ) -> Floats:
     """Dispatch one plant along each path (row) of days. Returns the records by path and day."""
     paths, days = inflow.shape
-    records = np.empty((4, paths, days))
+    records, best = np.empty((4, paths, days)), best_hours(ranked)
+    alphas = weights[0], weights[1], weights[2]
     for path in range(paths):
         level = opening
         for day in range(days):
-            today, new, price = guide[day_of_year[path, day]], inflow[path, day], spot[path, day]
-            value = water_value(weights, forward[path, day], level, new, today)
-            released, spilled, weighted = run_day(
-                level + new, per_hour, price, ranked[kind[path, day]], value, today
+            today, new, price = day_of_year[path, day], inflow[path, day], spot[path, day]
+            usual = level / guide[today, USUAL_LEVEL], new / guide[today, USUAL_INFLOW]
+            value, water = water_value(alphas, forward[path, day], *usual), level + new
+            too_much, to_spare = water - guide[today, HIGHEST], water - guide[today, LOWEST]
+            hours = hours_to_run(
+                ranked, kind[path, day], price, value, too_much / per_hour, to_spare / per_hour
             )
-            level += new - released - spilled
+            released, weighted = hours * per_hour, best[kind[path, day], hours] * per_hour
+            spilled = max(too_much - released, 0.0)
+            level = water - released - spilled
             records[RELEASED, path, day], records[SPILLED, path, day] = released, spilled
             records[LEVEL, path, day], records[REVENUE, path, day] = level, weighted * price
     return records
@@ -93,6 +101,7 @@ def run_plants(
     spot: float,
     forward: float,
     ranked: Floats,
+    kind: int,
     books: Floats,
     output: Floats,
 ) -> None:
@@ -100,15 +109,19 @@ def run_plants(
 
     `rivers` and `guides` are today's, by plan. `plants`, `books` and `output` are by plant.
     """
+    best = best_hours(ranked)
     for index, plant in enumerate(plants):
         if not operation[0, index] <= day < operation[1, index]:
             continue
         river, today, level = rivers[plan[index]], guides[plan[index]], plant[HELD]
         new = max(river - reserved, 0.0)
-        value = water_value(plant[WEIGHTS:], forward, level, new, today)
-        released, spilled, weighted = run_day(
-            level + new, 1 / (24 * plant[LOAD]), spot, ranked, value, today
-        )
+        alphas = plant[WEIGHTS], plant[WEIGHTS + 1], plant[WEIGHTS + 2]
+        value = water_value(alphas, forward, level / today[USUAL_LEVEL], new / today[USUAL_INFLOW])
+        per_hour, water = 1 / (24 * plant[LOAD]), level + new
+        too_much, to_spare = water - today[HIGHEST], water - today[LOWEST]
+        hours = hours_to_run(ranked, kind, spot, value, too_much / per_hour, to_spare / per_hour)
+        released, weighted = hours * per_hour, best[kind, hours] * per_hour
+        spilled = max(too_much - released, 0.0)
         plant[HELD] += new - released - spilled
         output[index] = plant[MWH] * released
         amounts = released, spilled, river - new, plant[HELD] - level, (weighted - released) * spot

@@ -97,7 +97,8 @@ class ReservoirSettings(Storage):
             "large": Alternative(capacity=1.8, cost=0.7),
         }
     )
-    """The alternatives by name, of which a plant can have one, once."""
+    """The alternatives by name, of which a plant can have one, once. Default: `medium` (1.4 times
+    the capacity at a cost of 0.55) and `large` (1.8 at 0.7)."""
     efficiency_gain: Annotated[Share, Field(ge=0.001)] = 0.05
     """An upgraded plant gets this much more from the same water."""
 

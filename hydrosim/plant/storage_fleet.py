@@ -18,8 +18,8 @@ from hydrosim.valuation.numbers import Floats
 _LOADS = np.array([0.02, 0.1, 0.2, 0.3, 0.4, 0.5, 0.6, 0.7, 0.8, 0.9, 1.0, 1.15, 1.4, 2, 4, 20])
 _TUNING_DAYS = 15 * 365
 
-Quotes = Callable[[int], tuple[float, float, Floats]]
-"""A day's spot price, its mean forward price, and its hourly factors from the highest down."""
+Quotes = Callable[[int], tuple[float, float, Floats, int]]
+"""A day's spot price, its mean forward price, all days' ranked hours, and its row in those."""
 
 
 @dataclass(frozen=True)

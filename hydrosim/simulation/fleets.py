@@ -47,9 +47,9 @@ def create_fleet(
 def _quotes(power: PowerMarket, calendar: Calendar, ranked: Floats) -> Quotes:
     coming, kind = power.coming_months(), kind_of_day(calendar.days)
 
-    def on(day: int) -> tuple[float, float, Floats]:
+    def on(day: int) -> tuple[float, float, Floats, int]:
         row = day - calendar.first_day
-        return power.spot[row], power.level[row] * coming[row], ranked[kind[row]]
+        return power.spot[row], power.level[row] * coming[row], ranked, kind[row]
 
     return on
 

@@ -59,7 +59,7 @@ def test_the_kernels_equal_their_plain_version(regulation, load):
     for day in range(366):
         at = 0, min(day, 364)
         river, guide = np.array([paths.inflow[at] + 0.1]), reservoir.guide[[paths.day_of_year[at]]]
-        market = paths.spot[at], paths.forward[at], paths.ranked[paths.kind[at]]
+        market = paths.spot[at], paths.forward[at], paths.ranked, paths.kind[at]
         kernel.run_plants(
             day, operation, river, guide, plan, plants, 0.1, *market, books, output[day]
         )

@@ -62,7 +62,8 @@ class River(Settings):
         if self.mean_flow_m3s is None:
             return found
         rescaled = found.m3s * (self.mean_flow_m3s / found.m3s.mean())
-        return Hydrograph(rescaled, found.filled_days, found.notes)
+        note = f"The file's mean of {found.m3s.mean():.4g} m³/s is rescaled to river.mean_flow_m3s."
+        return Hydrograph(rescaled, found.filled_days, (*found.notes, note) if self.file else ())
 
     def _modeled(self) -> Hydrograph:
         calendar = Calendar(*_MODELED_YEARS)
