@@ -56,11 +56,13 @@ def calibrate(paths: list[Path], column: str | None, options: Options) -> Calibr
         tables = [_season_table(name, seasons[name], [r[name] for r in refits]) for name in seasons]
     elif whole:
         notes.append(f"The weather's memory and the errors need {_FEWEST_YEARS} years of flow.")
+    yearly = flows.groupby(dates.year).mean().where(flows.groupby(dates.year).count() >= 365)
     keys = {"rivers": {each.key: each.value for each in estimates}} | {
         f"rivers.areas.{toml_key(name)}": {
             "monthly_flow": season.flow.round(2),
             "monthly_spread": season.spread.round(2),
         }
+        | _year_spread(yearly[name].dropna())
         for name, season in seasons.items()
     }
     return calibration(
@@ -71,6 +73,10 @@ def calibrate(paths: list[Path], column: str | None, options: Options) -> Calibr
         lambda: [_chart(name, flows[name], season) for name, season in seasons.items()],
         tables,
     )
+
+
+def _year_spread(years: "pd.Series[float]") -> dict[str, float]:
+    return {"year_spread": round(years.std() / years.mean(), 2)} if len(years) >= 10 else {}
 
 
 def _read(paths: list[Path], column: str | None, options: Options) -> tuple[pd.DataFrame, Reading]:

@@ -10,7 +10,7 @@ from hydrosim.inputs.dates import calendar_days
 from hydrosim.inputs.files import read_grids
 from hydrosim.inputs.grid import Floats, Grid, Integers
 from hydrosim.inputs.numbers import read_numbers
-from hydrosim.inputs.series import _refuse_codes
+from hydrosim.inputs.series import refuse_codes
 from hydrosim.inputs.source import Source
 from hydrosim.inputs.spelling import MONTHS, fold
 from hydrosim.inputs.table import Table
@@ -74,7 +74,7 @@ class Records:
 def flows_in(table: Table, column: int) -> Floats:
     """A column of flows, with no negative ones and no codes for a gap."""
     values = read_numbers(table, column).values
-    _refuse_codes(table, column, values, signed=False)
+    refuse_codes(table, column, values, signed=False)
     return values
 
 

@@ -17,9 +17,9 @@ from hydrosim.inputs.periods import Records, flows_in, listed_periods, year_by_m
 from hydrosim.inputs.series import (
     TIME_COLUMNS,
     Timing,
-    _read_stamps,
     find_timing,
     read_series,
+    read_stamps,
     spans,
     value_columns,
 )
@@ -215,7 +215,7 @@ def _listed_records(source: Source, wanted: str | None) -> Records:
     present = ~np.isnan(read_numbers(table, column).values)
     lines, days = (
         table.grid.lines[table.rows][present],
-        _read_stamps(table, timing, False).days[present],
+        read_stamps(table, timing, False).days[present],
     )
     label = f"{table.labels[column]} {series.unit}"
     in_order = lines[np.argsort(days, kind="stable")]

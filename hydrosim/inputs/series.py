@@ -102,12 +102,12 @@ def read_series(
     table: Table, timing: Timing, column: int, *, signed: bool, day_first: bool = False
 ) -> Series:
     """Read one column as a series. Only a `signed` one may be negative."""
-    stamps = _read_stamps(table, timing, day_first)
+    stamps = read_stamps(table, timing, day_first)
     numbers = read_numbers(table, column)
     values, present = numbers.values, ~np.isnan(numbers.values)
     if not present.any():
         raise table.source.error("has no values. Choose another.", column=table.names[column])
-    _refuse_codes(table, column, values, signed)
+    refuse_codes(table, column, values, signed)
     _refuse_repeats(table.only(present), timing, stamps.days[present], stamps.minutes[present])
     stamps = _on_local_days(table, stamps)
     times = stamps.days.astype("datetime64[ns]") + stamps.minutes.astype("timedelta64[m]")
@@ -121,7 +121,7 @@ def read_series(
     return Series(observed.sort_index(kind="stable"), daily, numbers.unit)
 
 
-def _read_stamps(table: Table, timing: Timing, day_first: bool) -> Stamps:
+def read_stamps(table: Table, timing: Timing, day_first: bool) -> Stamps:
     if len(timing.date) == 1:
         stamps = read_dates(table, timing.date[0], day_first=day_first)
     else:
@@ -147,7 +147,7 @@ def _on_local_days(table: Table, stamps: Stamps) -> Stamps:
     return Stamps(local.to_numpy().astype("datetime64[D]"), minutes)
 
 
-def _refuse_codes(table: Table, column: int, values: Floats, signed: bool) -> None:
+def refuse_codes(table: Table, column: int, values: Floats, signed: bool) -> None:
     nines = np.isin(np.abs(values), _CODES)
     largest = np.nanmax(np.abs(values[~nines]), initial=0)
     wrong = nines & ((values < 0) | (np.abs(values) > 2 * largest))

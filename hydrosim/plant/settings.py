@@ -117,27 +117,27 @@ class RiverSeason(Settings):
     alone overstate it where snow that melts early cannot melt again."""
 
 
-# Fitted by scripts/fit_rivers.py to two NVE stations in each area, 1985 to 2014.
+# From `hydrosim calibrate river` on two NVE stations in each area, 1985 to 2014.
 _NORWAY = {
     "NO1": (
-        [0.32, 0.30, 0.48, 1.61, 2.40, 1.47, 0.96, 0.92, 0.95, 1.10, 1.00, 0.48],
-        [0.79, 0.98, 0.99, 0.66, 0.63, 0.67, 0.87, 0.83, 0.84, 0.90, 0.97, 0.84],
+        [0.31, 0.29, 0.32, 1.64, 2.70, 1.35, 0.90, 0.93, 0.92, 1.13, 1.08, 0.41],
+        [0.78, 0.98, 1.03, 0.66, 0.65, 0.67, 0.86, 0.83, 0.84, 0.89, 0.96, 0.80],
     ),
     "NO2": (
-        [0.28, 0.23, 0.18, 0.79, 3.11, 2.42, 0.98, 0.72, 0.87, 1.13, 0.78, 0.46],
-        [1.11, 1.37, 1.18, 1.17, 0.63, 0.60, 0.79, 1.00, 0.95, 0.96, 1.11, 1.16],
+        [0.25, 0.24, 0.13, 0.42, 3.68, 2.50, 0.78, 0.70, 0.83, 1.24, 0.76, 0.45],
+        [1.09, 1.36, 1.16, 1.07, 0.63, 0.58, 0.78, 0.99, 0.95, 0.96, 1.12, 1.13],
     ),
     "NO3": (
-        [0.43, 0.45, 0.45, 0.93, 2.18, 2.23, 1.28, 0.98, 1.09, 0.81, 0.65, 0.53],
-        [1.07, 1.13, 1.16, 0.99, 0.62, 0.53, 0.60, 0.87, 1.00, 0.90, 0.93, 0.98],
+        [0.41, 0.46, 0.40, 0.78, 2.38, 2.38, 1.15, 0.91, 1.18, 0.78, 0.64, 0.53],
+        [1.07, 1.13, 1.14, 0.94, 0.65, 0.51, 0.60, 0.87, 1.00, 0.89, 0.93, 0.98],
     ),
     "NO4": (
-        [0.46, 0.44, 0.39, 0.60, 1.64, 2.15, 1.69, 1.03, 1.20, 1.13, 0.69, 0.57],
-        [1.12, 0.99, 0.92, 0.94, 0.72, 0.55, 0.47, 0.65, 0.74, 0.77, 0.81, 0.91],
+        [0.44, 0.45, 0.37, 0.45, 1.73, 2.29, 1.73, 0.88, 1.25, 1.19, 0.63, 0.58],
+        [1.12, 0.99, 0.93, 0.92, 0.68, 0.55, 0.45, 0.67, 0.74, 0.75, 0.81, 0.91],
     ),
     "NO5": (
-        [0.65, 0.58, 0.58, 0.72, 1.50, 2.04, 1.25, 0.81, 1.03, 1.11, 0.92, 0.80],
-        [1.00, 1.13, 1.07, 0.82, 0.62, 0.52, 0.60, 0.85, 0.91, 0.93, 0.96, 0.94],
+        [0.64, 0.57, 0.58, 0.62, 1.51, 2.27, 1.17, 0.71, 1.07, 1.15, 0.90, 0.81],
+        [1.00, 1.13, 1.06, 0.81, 0.59, 0.54, 0.60, 0.87, 0.90, 0.93, 0.96, 0.94],
     ),
 }
 _NORWAY_YEAR_SPREAD = {"NO1": 0.2, "NO2": 0.17, "NO3": 0.17, "NO4": 0.15, "NO5": 0.21}
@@ -149,13 +149,13 @@ class RiverModel(Settings):
     areas: dict[str, RiverSeason] = Field(default_factory=dict)
     """Seasons by price area, added to or replacing the built-in NO1 to NO5 (fitted to NVE's
     stations)."""
-    correlation: Share = 0.38
+    correlation: Share = 0.39
     """Between the weather of any two areas. Fitted to NVE's stations."""
-    slow_share: Share = 0.21
+    slow_share: Share = 0.26
     """Share of the weather's variance in slow spells, which make wet and dry years. Fitted."""
-    fast_half_life_days: Annotated[float, Field(gt=0, le=3650)] = 5
+    fast_half_life_days: Annotated[float, Field(gt=0, le=3650)] = 4.3
     """How fast a flood or a dry spell fades. Fitted."""
-    slow_half_life_days: Annotated[float, Field(gt=0, le=3650)] = 55
+    slow_half_life_days: Annotated[float, Field(gt=0, le=3650)] = 48
     """How fast a slow spell fades. Fitted."""
     trend: Trend = 0
     """Yearly growth of all flow from the start of the run, for measured rivers too."""
