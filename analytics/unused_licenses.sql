@@ -18,17 +18,22 @@ lives as (
     left join expiries using (run_id, license_id)
     group by all
 ),
+changes as (
+    select run_id, granted_in as year, sum(licenses) as granted, 0 as ordered, 0 as expired,
+        sum(gwh) as gwh
+    from lives
+    group by all
+    union all
+    select run_id, coalesce(ordered_in, expired_in), 0, sum(if(ordered_in is null, 0, licenses)),
+        sum(if(ordered_in is null, licenses, 0)), -sum(gwh)
+    from lives
+    group by all
+),
 stocks as (
-    select
-        run_id,
-        year,
-        sum(if(granted_in <= year, licenses, 0)) as granted,
-        sum(if(ordered_in <= year, licenses, 0)) as ordered,
-        sum(if(expired_in <= year, licenses, 0)) as expired,
-        sum(if(granted_in <= year and coalesce(ordered_in, expired_in, 9999) > year, gwh, 0)) as gwh
-    from years
-    left join lives using (run_id)
-    group by run_id, year
+    select years.run_id, years.year, coalesce(sum(columns('^(granted|ordered|expired|gwh)$')), 0)
+    from (select run_id, year from years) as years
+    left join changes on changes.run_id = years.run_id and changes.year <= years.year
+    group by years.run_id, years.year
 ),
 by_run as (
     select *, granted - ordered - expired as unused,
@@ -46,7 +51,7 @@ select
     stddev(unused) filter (detailed) / sqrt(count(*)) as unused_se,
     quantile_cont(unused, 0.1) filter (detailed) as unused_p10,
     quantile_cont(unused, 0.9) filter (detailed) as unused_p90,
-    avg(gwh) filter (detailed) as unused_gwh
+    avg(if(unused = 0, 0, gwh)) filter (detailed) as unused_gwh
 from by_run
 join runs using (run_id)
 group by variant, point, year

@@ -10,43 +10,56 @@
 with orders as (
     select run_id, license_id, min(decided_date) as decided_date from investments group by all
 ),
-spells as (
+spells as materialized (
     select
         run_id, investor_type, rule,
         coalesce(decided_date, make_date(end_year, 12, 31))
             - greatest(granted_date, make_date(start_year, 1, 1)) as days,
-        count(*) as ended,
-        count(decided_date) as ordered
+        decided_date is not null as is_ordered
     from licenses
     join runs using (run_id)
     left join orders using (run_id, license_id)
     where year(granted_date) <= end_year
+),
+groups as materialized (
+    select run_id, investor_type, rule, row_number() over () as id,
+        count(*) as licenses,
+        count(*) filter (is_ordered) as ordered,
+        max(days) as longest,
+        max(days) filter (is_ordered) as last_order
+    from spells
+    group by run_id, investor_type, rule
+),
+-- The curve is flat after a group's last order, so longer spells only add to those at risk.
+endings as (
+    select id, licenses, days, count(*) as ended, count(*) filter (is_ordered) as ordered
+    from spells
+    join groups using (run_id, investor_type, rule)
+    where days <= last_order
     group by all
 ),
 hazards as (
-    select *, ordered / sum(ended) over (
-        partition by run_id, investor_type, rule order by days desc rows unbounded preceding
-    ) as hazard
-    from spells
+    select id, days, ordered / (licenses + ended - sum(ended) over earlier) as hazard
+    from endings
+    window earlier as (partition by id order by days rows unbounded preceding)
+    qualify ordered > 0
 ),
 curves as (
-    select *, 1 - product(1 - hazard) over (
-        partition by run_id, investor_type, rule order by days rows unbounded preceding
-    ) as used
+    select id, days, 1 - product(1 - hazard) over earlier as used
     from hazards
+    window earlier as (partition by id order by days rows unbounded preceding)
 ),
 by_run as (
     select
-        run_id, investor_type, rule,
-        sum(ended) as licenses,
-        sum(ordered) as ordered,
+        run_id, investor_type, rule, licenses, ordered,
         coalesce(min(days) filter (used >= 0.5 - 1e-12) / 365.25, 'infinity') as median_years,
-        if(max(used) = 1, 'infinity'::double, max(days)) as followed,
+        if(max(used) = 1, 'infinity'::double, longest) as followed,
         if(followed >= 365, max(if(days <= 365, used, 0)), null) as within_1,
         if(followed >= 730, max(if(days <= 730, used, 0)), null) as within_2,
         if(followed >= 1826, max(if(days <= 1826, used, 0)), null) as within_5
-    from curves
-    group by run_id, investor_type, rule
+    from groups
+    left join curves using (id)
+    group by run_id, investor_type, rule, licenses, ordered, longest
 )
 select
     variant,

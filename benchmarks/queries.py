@@ -55,16 +55,16 @@ def measure(store: str, name: str) -> None:
     """From opening the folder to the answer."""
     from hydrosim.report import write_report
 
-    start, size = time.perf_counter(), ""
+    start, cpu, size = time.perf_counter(), time.process_time(), ""
     results = hydrosim.open(store)
     if name == "report":
         size = f"{write_report(results).stat().st_size / 1e6:6.1f} MB on disk"
     else:
         results.sql(name)
-    seconds = time.perf_counter() - start
+    seconds, cpu = time.perf_counter() - start, time.process_time() - cpu
     peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
     gigabytes = peak / (1e9 if sys.platform == "darwin" else 1e6)
-    print(f"{name:22}{seconds:6.2f} s{gigabytes:6.2f} GB{size}", flush=True)
+    print(f"{name:22}{seconds:6.2f} s{cpu:6.2f} s of CPU{gigabytes:6.2f} GB{size}", flush=True)
 
 
 def main() -> None:

@@ -1,7 +1,7 @@
 """A result folder as views in an in-memory DuckDB."""
 
+from collections.abc import Iterable
 from pathlib import Path
-from typing import Any
 
 import duckdb
 
@@ -30,18 +30,32 @@ def literal(text: str) -> str:
     return "'" + text.replace("'", "''") + "'"
 
 
-def connect(folder: Path, manifest: dict[str, Any]) -> duckdb.DuckDBPyConnection:
-    """A view for each of today's tables. What an older folder lacks is empty, or NULL."""
-    connection = duckdb.connect(config={"autoinstall_known_extensions": False})
-    connection.execute("set enable_progress_bar = false")
-    for name, table in TABLES.items():
-        newer = name not in _ORIGINAL_TABLES and not (folder / name).exists()
-        files = [] if newer else [folder / name / part for part in manifest["parts"]]
-        try:
-            _view(connection, table, files).create_view(name)
-        except duckdb.Error:
-            raise damaged(folder, f"the table {name}") from None
-    return connection
+class Database:
+    """The tables become views when they are first needed, since a large one takes time to open."""
+
+    def __init__(self, folder: Path, parts: list[str]) -> None:
+        self.connection = duckdb.connect(config={"autoinstall_known_extensions": False})
+        self.connection.execute("set enable_progress_bar = false")
+        self._folder, self._parts, self._opened = folder, parts, set[str]()
+
+    def open(self, names: Iterable[str]) -> None:
+        """Make views of these tables. What an older folder lacks is empty, or NULL."""
+        for name in (name for name in names if name not in self._opened):
+            newer = name not in _ORIGINAL_TABLES and not (self._folder / name).exists()
+            files = [] if newer else [self._folder / name / part for part in self._parts]
+            try:
+                _view(self.connection, TABLES[name], files).create_view(name)
+            except duckdb.Error:
+                raise damaged(self._folder, f"the table {name}") from None
+            self._opened.add(name)
+
+    def check(self, names: Iterable[str]) -> None:
+        """Read these tables through. Opening one reads only its footers, and misses a bad page."""
+        for name in names:
+            try:
+                self.connection.execute(f"select max(hash(t)) from {name} as t").fetchall()
+            except duckdb.Error:
+                raise damaged(self._folder, f"the table {name}") from None
 
 
 def damaged(folder: Path, what: str) -> InputError:

@@ -10,7 +10,7 @@ import pandas as pd
 
 from hydrosim.bundled import bundled
 from hydrosim.errors import InputError
-from hydrosim.results.database import connect, damaged, identifier, literal
+from hydrosim.results.database import Database, damaged, identifier, literal
 from hydrosim.results.destination import replacing
 from hydrosim.results.formats import records
 from hydrosim.results.overview import gaps
@@ -40,7 +40,9 @@ def export(results: Source, file: str | os.PathLike[str]) -> Path:
 
 
 def _write_database(results: Results, path: Path) -> None:
-    with connect(results.path, results.manifest) as source:
+    stored = Database(results.path, results.manifest["parts"])
+    stored.open(TABLES)
+    with stored.connection as source:
         # The oldest storage format, so that a client need not be as new as our DuckDB.
         source.execute(f"attach {literal(str(path))} as export (storage_version 'v1.0.0')")
         for name in TABLES:

@@ -45,8 +45,8 @@ def described_columns(name: str) -> set[str]:
 
 
 def mentioned(names: Iterable[str], text: str) -> list[str]:
-    """Those of the names that are words in some SQL, outside its comments."""
-    words = set(re.findall(r"\w+", re.sub(r"--.*", "", text).lower()))
+    """Those of the names that are words in some SQL, outside its lines of comment."""
+    words = set(re.findall(r"\w+", re.sub(r"(?m)^\s*--.*", "", text).lower()))
     return [name for name in names if name in words]
 
 

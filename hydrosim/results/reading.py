@@ -10,7 +10,7 @@ import pandas as pd
 
 from hydrosim.bundled import bundled
 from hydrosim.errors import InputError, suggestion
-from hydrosim.results.database import connect, damaged, identifier
+from hydrosim.results.database import Database, damaged, identifier
 from hydrosim.results.queries import mentioned, named_query
 from hydrosim.results.store import MANIFEST, read_manifest
 from hydrosim.results.summary import summarize
@@ -47,7 +47,9 @@ class Results:
 
         SQL can select from a named query as from a table.
         """
-        text, connection = self._text(os.fspath(query)), self._connection
+        text, connection = self._text(os.fspath(query)), self._database.connection
+        tables = mentioned(TABLES, _with_named_queries(text)) or list(TABLES)
+        self._database.open(tables)
         try:
             kinds = [statement.type.name for statement in connection.extract_statements(text)]
             if kinds == ["MULTI"]:  # a PIVOT; as a subquery it can be nothing else
@@ -60,7 +62,7 @@ class Results:
             return connection.execute(text, parameters).df()
         except duckdb.Error as error:
             if not isinstance(error, _MISTAKES):
-                self._check_pages(text)
+                self._database.check(tables)
             raise InputError(f"{error}\nThe tables are {', '.join(TABLES)}.") from None
 
     def summary(self) -> str:
@@ -68,8 +70,8 @@ class Results:
         return summarize(self.sql, self.manifest)
 
     @cached_property
-    def _connection(self) -> duckdb.DuckDBPyConnection:
-        return connect(self.path, self.manifest)
+    def _database(self) -> Database:
+        return Database(self.path, self.manifest["parts"])
 
     def _text(self, query: str) -> str:
         named = bundled("query")
@@ -85,14 +87,6 @@ class Results:
             fix = table if query in TABLES else suggestion(query, named)
             raise InputError(f"there is no named query {query}. {fix}")
         return query
-
-    def _check_pages(self, text: str) -> None:
-        """Only a file's footer is read on opening, so a bad page shows when a query meets it."""
-        for name in mentioned(TABLES, _with_named_queries(text)):
-            try:
-                self._connection.execute(f"select max(hash(t)) from {name} as t").fetchall()
-            except duckdb.Error:
-                raise damaged(self.path, f"the table {name}") from None
 
 
 Source = Results | str | os.PathLike[str]
