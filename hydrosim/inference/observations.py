@@ -74,7 +74,7 @@ def from_results(results: Results, run: int | None, until: int | None) -> Observ
         settings,
         results.sql("from licenses where run_id = ?", run_id),
         reviews,
-        _rolling_volatilities(results.sql("from market_days where run_id = ?", run_id)),
+        _rolling_volatilities(results.sql("from market_days where run_id = ?", run_id), settings),
     )
 
 
@@ -93,17 +93,24 @@ def _without_rules(settings: dict[str, Any]) -> dict[str, Any]:
     return override(settings, _NO_RULES)
 
 
-def _rolling_volatilities(days: pd.DataFrame) -> pd.DataFrame:
+def _rolling_volatilities(days: pd.DataFrame, settings: ScenarioSettings) -> pd.DataFrame:
     """Each year's mean of the two-year rolling volatility (Nygård, Section 5.2.1).
 
-    A year without prices borrows the next one's, as her 2001 and 2002 do.
+    A replayed price is a smooth path, with no volatility to measure. Such a year, like one
+    without prices, borrows that of the next year that has one, as her 2001 and 2002 do.
     """
     days = days.sort_values("date")
-    prices = days[["long_term_price", "certificate_forward"]]
+    year, market = days.date.dt.year, settings.certificates
+    replayed_to = max(market.price) if market.pricing == "replay" else 0
+    prices = pd.DataFrame(
+        {
+            "power_volatility": days.long_term_price.where(year >= max(settings.power.level)),
+            "subsidy_volatility": days.certificate_forward.where(year >= replayed_to),
+        }
+    )
     returns = pd.DataFrame(np.log(prices.where(prices > 0))).diff()
     rolling = returns.rolling(_ROLLING_DAYS, min_periods=30).std() * np.sqrt(365.25)
-    by_year = rolling.groupby(days.date.dt.year).mean().bfill().ffill().fillna(0)
-    return pd.DataFrame(by_year.set_axis(["power_volatility", "subsidy_volatility"], axis=1))
+    return pd.DataFrame(rolling.groupby(year).mean().bfill().ffill())
 
 
 def from_table(

@@ -311,6 +311,8 @@ def _certificates(evidence: Evidence) -> Iterator[Finding]:
         ),
         f"In that year about eight in ten runs lie between {row.price_p10:.0f} and "
         f"{row.price_p90:.0f}." * evidence.has_spread,
+        f"It is {last.price_p50:.0f} in {last.year}, the market's last year in the run."
+        * int(last.price_p50 >= first.price_p50 / 10 > row.price_p50),
         f"The bank of unsold certificates is largest in {bank.year}, at about "
         f"{about(bank.bank_twh_p50)} TWh.",
     )

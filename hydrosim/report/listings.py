@@ -88,16 +88,22 @@ def outcomes(evidence: Evidence) -> Listing:
         ),
         (Cell("Support", millions), _mean("support", 1e6)),
         (Cell("Tax", millions), _mean("tax", 1e6)),
-        (Cell("Investors' return", "% a year"), _mean("realized_return", 0.01, ".1f")),
-        (Cell("Loan not covered", "plants"), lambda r: Cell(fixed(r.plants_short_of_debt_service))),
+        (Cell("Return", "% a year"), _mean("realized_return", 0.01, ".1f")),
+        (Cell("In distress", "plants"), lambda r: Cell(fixed(r.plants_short_of_debt_service))),
     ]
-    caption = "Money is summed over the years, and neither discounted nor adjusted for inflation."
+    caption = (
+        "Money is summed over the years, and neither discounted nor adjusted for inflation. The "
+        "return is the investors', after tax. A plant in distress cannot service its loan."
+    )
     return _listing("What is built, paid and earned", cases, columns, _margins(evidence) + caption)
 
 
 def effects(evidence: Evidence) -> Listing:
     """What each case changes against the baseline."""
-    currency = evidence.study.currency
+    currency, cases = evidence.study.currency, evidence.compared.copy()
+    # A ratio means nothing if what it divides by could be zero.
+    ratio = ["support_per_added_mwh", "support_per_added_mwh_se"]
+    cases.loc[cases.added_gwh_low <= 0, ratio] = float("nan")
     columns: list[Column] = [
         _case(evidence),
         (Cell("Added production", "GWh a year"), _mean("added_gwh", runs="pairs")),
@@ -109,12 +115,10 @@ def effects(evidence: Evidence) -> Listing:
     caption = (
         "Each run is set against a baseline run with the same weather, price shocks and licenses, "
         "so differences are surer than levels. The cost per MWh counts what is produced up to "
-        f"{evidence.study.end_year}, though the plants run on. Windfall is support to plants that "
-        "the baseline builds too."
+        f"{evidence.study.end_year}, and is left out if the added production could be zero. "
+        "Windfall is support to plants that the baseline builds too."
     )
-    return _listing(
-        f"Against the baseline, {evidence.study.baseline}", evidence.compared, columns, caption
-    )
+    return _listing(f"Against the baseline, {evidence.study.baseline}", cases, columns, caption)
 
 
 def waits(evidence: Evidence) -> Listing:

@@ -109,7 +109,14 @@ def explain(results: Source, license_id: str, *, run: int | None = None) -> Stor
             _outcome(reviews, rows("investments", "decided_date"), rows("returns", "all"), chosen)
         ),
     ]
-    events = _events(results, run_id, rows("license_events", "date"), rows("bids", "date"), reviews)
+    steps = rows("license_events", "date")
+    news = results.sql("from events where run_id = ?", run_id)
+    held = news.date.between(steps.date.min(), reviews.date.max())
+    own = _own_events(steps, rows("bids", "date"), rows("upgrade_reviews", "date"))
+    told = [
+        (row.date, f"{row.scheme}, {row.kind}: {row.detail}") for _, row in news[held].iterrows()
+    ]
+    events = pd.DataFrame([*own, *told], columns=["date", "text"])
     headline = f"License {license_id} in run {run_id} of {results.manifest['scenario']}"
     variant = f", variant {chosen.variant}" * (len(results.manifest["variants"]) > 1)
     return Story(headline + variant, reviews, chosen.currency, paragraphs, events)
@@ -177,19 +184,18 @@ def _why(reviews: pd.DataFrame) -> "pd.Series[str]":
     return reviews.reason.where(reviews.reason.notna(), reviews.action)
 
 
-def _events(
-    results: Results, run_id: int, steps: pd.DataFrame, bids: pd.DataFrame, reviews: pd.DataFrame
-) -> pd.DataFrame:
-    """What happened to the license, and to the policy while it was held."""
+def _own_events(
+    steps: pd.DataFrame, bids: pd.DataFrame, upgrades: pd.DataFrame
+) -> Iterator[tuple[pd.Timestamp, str]]:
+    """What happened to the license besides its reviews."""
     steps = steps[~steps.event.isin(["ordered", "expired"])]
-    entries = list(zip(steps.date, steps.event.str.replace("_", " "), strict=True))
+    yield from zip(steps.date, steps.event.str.replace("_", " "), strict=True)
     for _, bid in bids.iterrows():
         result = "loses" if pd.isna(bid.award) else f"wins {bid.award:.1f}"
-        entries.append((bid.date, f"bids {bid.bid:.1f} in {bid.scheme}, and {result}"))
-    for _, news in results.sql("from events where run_id = ?", run_id).iterrows():
-        if len(reviews) and steps.date.min() <= news.date <= reviews.date.max():
-            entries.append((news.date, f"{news.scheme}, {news.kind}: {news.detail}"))
-    return pd.DataFrame(entries, columns=["date", "text"])
+        yield bid.date, f"bids {bid.bid:.1f} in {bid.scheme}, and {result}"
+    for _, row in upgrades.iterrows():
+        values = f"NPV {fixed(row.npv / 1e3)}, option {fixed(row.option_value / 1e3)}"
+        yield row.date, f"weighs the upgrade {row.alternative} ({values}): {row.choice}"
 
 
 def _timeline(reviews: pd.DataFrame, events: pd.DataFrame, currency: str) -> list[str]:

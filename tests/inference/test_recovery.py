@@ -62,6 +62,7 @@ def test_a_delay_separates_and_gets_no_coefficient(found):
     delay = found.probit.query("term == 'delayed'")
     assert delay.left_out.tolist() == ["separates"] * 5
     assert delay.coefficient.isna().all()
+    assert set(found.probit.query("term == 'power_volatility'").left_out) == {"constant"}
     assert (found.probit_fit.observations <= (~found.panel.delayed).sum()).all()
     assert f"Of the {found.panel.delayed.sum()} license-years with an external delay" in str(found)
 
@@ -145,4 +146,6 @@ def test_a_swept_run_is_judged_by_its_own_settings(tmp_path):
     changes = UNHINDERED | {"end_year": 2021, "sweep": {"power": {"volatility": [0.1, 0.3]}}}
     results = hydrosim.run(hydrosim.load(TOY, changes), tmp_path / "out")
     run = int(results.sql("select run_id from runs where point = 1").run_id[0])
-    assert from_results(results, run, None).settings.power.volatility == 0.3
+    seen = from_results(results, run, None)
+    assert seen.settings.power.volatility == 0.3
+    assert seen.volatilities.power_volatility[2021] == pytest.approx(0.3, rel=0.1)

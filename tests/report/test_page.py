@@ -104,6 +104,26 @@ def test_a_ranking_is_claimed_only_where_the_paired_runs_support_it(tmp_path, be
     assert claim in words(many_runs(tmp_path, none=[10, 20, 30], a=best, b=second))
 
 
+def test_no_cost_per_mwh_is_given_for_production_that_could_be_zero(tmp_path):
+    content = tiny_store.tables()
+    assert "Per added MWh" in words(tiny_store.write(tmp_path / "clear", content))
+    content["investments"][-1]["production_gwh"] = 1
+    assert "er added MWh" not in words(tiny_store.write(tmp_path / "unclear", content))
+
+
+def test_a_thousand_points_make_a_report_of_under_ten_megabytes(tmp_path):
+    content = {name: [] for name in tiny_store.tables()}
+    for name, rows in tiny_store.tables().items():
+        for row in (row for row in rows if row["run_id"] < 2):
+            content[name] += [
+                row | {"run_id": row["run_id"] + 2 * n, "point": n} for n in range(500)
+            ]
+    swept = {"inflation": [run["point"] / 1e4 for run in content["runs"]]}
+    results = tiny_store.write(tmp_path, content, swept)
+    assert "Charts by year show 12 of the 1,000 cases." in words(results)
+    assert (tmp_path / "report.html").stat().st_size < 10e6
+
+
 def test_one_run_gets_a_warning_and_no_interval(tmp_path):
     text = words(many_runs(tmp_path, none=[10], a=[30], b=[20]))
     assert "comes from a single run" in text

@@ -39,6 +39,12 @@ def test_a_license_that_never_pays_expires(results):
     assert "* extended" in text
 
 
+def test_a_license_that_is_granted_after_the_run_has_no_reviews(tmp_path):
+    changes = license_table(tmp_path, ("late", "a", "2030-01-01", 2, 8, 600)) | {"end_year": 2020}
+    story = explain(hydrosim.run(hydrosim.load(TOY, changes), tmp_path / "out"), "late")
+    assert "It has not come up for review when the run ends in 2020." in str(story)
+
+
 def test_the_chart_holds_the_trigger_and_the_name_as_text(results, tmp_path):
     explain(results, ODD).plot(tmp_path / "a.html")
     page = (tmp_path / "a.html").read_text("utf-8")
