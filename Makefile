@@ -2,11 +2,13 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 
-.PHONY: run test lint bench
+.PHONY: run test lint bench wheel
 
 run: $(VENV)/.run
 	$(BIN)/hydrosim run norway --out out/norway --overwrite
 	$(BIN)/hydrosim run scheme-comparison --out out/scheme-comparison --runs 8 --overwrite
+	$(BIN)/hydrosim report out/norway
+	$(BIN)/hydrosim report out/scheme-comparison
 
 test: $(VENV)/.test
 	$(BIN)/python -m pytest -q -n auto --maxprocesses 4
@@ -19,6 +21,14 @@ lint: $(VENV)/.lint
 
 bench: $(VENV)/.test
 	for benchmark in benchmarks/*.py; do $(BIN)/python $$benchmark || exit 1; done
+
+# The wheel is built from the sdist, and must work in a clean environment outside the checkout.
+wheel: $(VENV)/.lint
+	rm -rf dist && $(BIN)/python -m build --outdir dist . >/dev/null
+	set -e; folder=$$(mktemp -d); trap 'rm -rf "$$folder"' EXIT; \
+	$(PYTHON) -m venv "$$folder/venv"; "$$folder/venv/bin/pip" install --quiet dist/*.whl; \
+	cd "$$folder"; venv/bin/hydrosim run norway --out "små kraft"; \
+	venv/bin/hydrosim sql "små kraft" wave_peaks; venv/bin/hydrosim report "små kraft"
 
 $(BIN)/python:
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "hydrosim needs Python 3.11 or later: make PYTHON=python3.11")'

@@ -13,49 +13,67 @@ if TYPE_CHECKING:
     from hydrosim.bundled import catalog, init
     from hydrosim.calibration import calibrate
     from hydrosim.errors import InputError
+    from hydrosim.inference import infer
+    from hydrosim.report import explain, write_report
+    from hydrosim.results.exporting import export
     from hydrosim.results.reading import Results, open
     from hydrosim.scenario.description import check
     from hydrosim.scenario.loading import Scenario, load
+    from hydrosim.studies.failure import StudyError
+    from hydrosim.studies.repeat import repeat
     from hydrosim.studies.run import run
+    from hydrosim.studies.sensitivity import sensitivity
+    from hydrosim.studies.solve import solve
 
 __all__ = [
     "InputError",
     "Results",
     "Scenario",
+    "StudyError",
     "calibrate",
     "catalog",
     "check",
+    "explain",
+    "export",
     "extend",
+    "infer",
     "init",
     "load",
     "open",
+    "repeat",
     "reproduce",
     "run",
+    "sensitivity",
+    "solve",
     "sweep",
     "valuation",
     "value",
+    "write_report",
 ]
 
 _HOMES = {
-    "InputError": "errors",
-    "Results": "results.reading",
-    "Scenario": "scenario.loading",
-    "calibrate": "calibration",
-    "catalog": "bundled",
-    "check": "scenario.description",
-    "init": "bundled",
-    "load": "scenario.loading",
-    "open": "results.reading",
-    "reproduce": "appraisal",
-    "run": "studies.run",
-    "sweep": "appraisal",
-    "value": "appraisal",
+    "appraisal": ("reproduce", "sweep", "value"),
+    "bundled": ("catalog", "init"),
+    "calibration": ("calibrate",),
+    "errors": ("InputError",),
+    "inference": ("infer",),
+    "report": ("explain", "write_report"),
+    "results.exporting": ("export",),
+    "results.reading": ("Results", "open"),
+    "scenario.description": ("check",),
+    "scenario.loading": ("Scenario", "load"),
+    "studies.failure": ("StudyError",),
+    "studies.repeat": ("repeat",),
+    "studies.run": ("run",),
+    "studies.sensitivity": ("sensitivity",),
+    "studies.solve": ("solve",),
 }
 
 
 def __getattr__(name: str) -> Any:
-    if name in _HOMES:
-        return getattr(import_module(f"hydrosim.{_HOMES[name]}"), name)
+    for home, names in _HOMES.items():
+        if name in names:
+            return getattr(import_module(f"hydrosim.{home}"), name)
     if name in __all__:
         return import_module(f"hydrosim.{name}")
     raise AttributeError(f"module 'hydrosim' has no attribute {name!r}")

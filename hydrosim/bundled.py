@@ -16,6 +16,7 @@ _PATTERNS: dict[Kind, str] = {
     "case": "scenarios/cases/*.toml",
     "query": "analytics/*.sql",
 }
+_SCHEMA = _ROOT / "scenarios" / "scenario.schema.json"
 
 
 def bundled(kind: Kind) -> dict[str, Path]:
@@ -40,8 +41,12 @@ def catalog() -> dict[Kind, dict[str, str]]:
 
 
 def init(name: str, path: str | os.PathLike[str] | None = None) -> Path:
-    """Copy a bundled scenario, case or query to a new file, or into a folder. Returns the file."""
+    """Copy a bundled scenario, case or query to a new file, or into a folder. Returns the file.
+
+    The name `scenario.schema` gives the JSON Schema of scenario files.
+    """
     files = {name: file for kind in _PATTERNS for name, file in bundled(kind).items()}
+    files[_SCHEMA.stem] = _SCHEMA
     if name not in files:
         raise InputError(f"nothing bundled is named {name}. {suggestion(name, files)}")
     target = Path(path or ".")

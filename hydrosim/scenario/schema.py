@@ -36,12 +36,14 @@ class RiverSettings(RiverModel):
     """How to read it and its series."""
 
 
+def _one_or_many(files: Any) -> Any:
+    return [files] if isinstance(files, str) else files
+
+
 class PowerSettings(PowerModel):
     """The power market."""
 
-    spot_files: Annotated[
-        list[str], BeforeValidator(lambda files: [files] if isinstance(files, str) else files)
-    ] = Field(default_factory=list)
+    spot_files: Annotated[list[str], BeforeValidator(_one_or_many)] = Field(default_factory=list)
     """Real prices, replayed on the days that they cover. Investors still read `level`."""
     spot_column: str | None = None
     """The column to read. Default: the system price, or the only price."""
