@@ -2,6 +2,7 @@
 
 import datetime
 from collections.abc import Mapping
+from functools import cache
 from typing import TypeAlias
 
 import numpy as np
@@ -18,6 +19,8 @@ NEVER = 10**7
 """A day after any run, which survives having a few years added."""
 
 _EPOCH = datetime.date(1970, 1, 1).toordinal()
+_CYCLE_DAYS = 146_097
+"""The calendar repeats itself after these 400 years."""
 
 
 def day_of(date: datetime.date | None, default: int = NEVER) -> int:
@@ -39,15 +42,21 @@ def new_year(year: int) -> int:
     return day_of(datetime.date(year, 1, 1))
 
 
-def month_start(days: Ints | int, months_later: Ints | int = 0) -> Ints:
-    """The first day of each day's month, or of a later month.
+def month_start(days: Ints | int) -> Ints:
+    """The first day of each day's month.
 
-    >>> str(date_of(int(month_start(new_year(2001) - 1, months_later=2))))
-    '2001-02-01'
+    >>> str(date_of(int(month_start(new_year(2001) - 1))))
+    '2000-12-01'
     """
-    months = np.asarray(days).astype("datetime64[D]").astype("datetime64[M]")
-    later = months + np.asarray(months_later, "timedelta64[M]")
-    return np.asarray(later.astype("datetime64[D]"), dtype=np.int64)
+    first: Ints = days - _days_into_month()[days % _CYCLE_DAYS]
+    return first
+
+
+@cache
+def _days_into_month() -> Ints:
+    months = np.arange(400 * 12 + 1).astype("datetime64[M]")
+    starts = months.astype("datetime64[D]").astype(np.int64)
+    return np.arange(_CYCLE_DAYS) - np.repeat(starts[:-1], np.diff(starts))
 
 
 def whole_days(years: Floats | float) -> Ints:

@@ -129,7 +129,8 @@ def in_year(schedule: Mapping[int, _T], year: int) -> _T:
     >>> in_year({2001: 0.27, 2008: 0.30}, 2007)
     0.27
     """
-    return schedule[max((start for start in schedule if start <= year), default=min(schedule))]
+    begun = [start for start in schedule if start <= year]
+    return schedule[max(begun) if begun else min(schedule)]
 
 
 def always(value: float) -> dict[int, float]:

@@ -11,16 +11,16 @@ from typing import Any
 import numpy as np
 
 from hydrosim.agents.beliefs import WAITS, Support, believed_support, credibility
+from hydrosim.agents.costing import Costing
 from hydrosim.agents.rules import RULES, Prospect
 from hydrosim.agents.settings import InvestorSettings
 from hydrosim.agents.sizes import Menu
-from hydrosim.days import NEVER, YEAR, Ints, Mask, month_start
+from hydrosim.days import NEVER, YEAR, Ints, Mask, date_of, month_start
 from hydrosim.policy.program import Program, Projects, Published
 from hydrosim.valuation.discounting import annuity_factor
-from hydrosim.valuation.exact import PolicyRisk
-from hydrosim.valuation.numbers import Floats
+from hydrosim.valuation.exact.risk import NO_RISK
+from hydrosim.valuation.numbers import Floats, Numbers
 from hydrosim.valuation.project import Beliefs, PresentValues
-from hydrosim.valuation.taxes import Plant, net_cost
 
 # The share of power revenue that a tariff leaves is rounded down to twentieths, so that licenses
 # share a solution of the rule. The remainder moves into y, and the NPV stays exact.
@@ -71,6 +71,7 @@ class Appraiser:
     last_review_day: Ints
     """The last review before the license expires, as its holder expects."""
     life_years: float
+    costing: Costing
     certificate_volatility: float
     correlation: float
     refurbishment: Callable[[Projects], Floats] | None = None
@@ -96,31 +97,28 @@ class Appraiser:
         supports = [
             believed_support(program, projects, now, self._beliefs_in(program)[types], kept_share)
             for program in programs
-            if program.standing.status != "none"
+            if program.takes_orders(now.today)
         ]
-        stack = _Stack.of(supports, *self._unsupported(projects, now))
+        stack = _Stack.of(supports, *self._unsupported(projects, now, kept_share))
         return self._decide(projects, now, supports, stack)
 
     def breakeven_income(self, projects: Projects, now: Published, program: Program) -> Floats:
         """The power price plus the certificate price of Nygård's Eq. 5.1; NaN if not eligible."""
         offer = program.offer(projects, replace(now, certificate_price=1.0))
-        power, cost = self._unsupported(projects, now)
-        unit = now.taxes.kept_share(projects.capacity_mw) * offer.terms.certificates
+        kept_share = now.taxes.kept_share(projects.capacity_mw)
+        power, cost = self._unsupported(projects, now, kept_share)
+        unit = kept_share * offer.terms.certificates
         return now.power_price + (cost - power) / np.where(offer.open, unit, np.nan)
 
-    def _unsupported(self, projects: Projects, now: Published) -> tuple[Floats, Floats]:
+    def _unsupported(
+        self, projects: Projects, now: Published, kept: Numbers
+    ) -> tuple[Floats, Floats]:
         """x and K without any scheme."""
         rate, build_years = projects.discount_rate, projects.build_days / YEAR
         life = annuity_factor(rate, now.power_drift, build_years, build_years + self.life_years)
-        plant = Plant(
-            projects.investment_cost,
-            now.maintenance_cost,
-            now.inflation,
-            self.life_years,
-            build_years,
-            projects.capacity_mw,
+        cost = self.costing.net_cost(
+            projects, now, self.settings.discount_rates(date_of(now.today).year)
         )
-        kept, cost = now.taxes.kept_share(projects.capacity_mw), net_cost(plant, rate, now.taxes)
         if self.refurbishment:
             cost = cost + kept * self.refurbishment(projects)
         return np.asarray(kept * now.power_price * life), np.asarray(cost)
@@ -132,9 +130,8 @@ class Appraiser:
         self, projects: Projects, now: Published, supports: list[Support], stack: "_Stack"
     ) -> Appraisal:
         sites = projects.sites
-        steps = (
-            np.floor((1 - stack.replaced / stack.power) * _KEPT_STEPS + 1e-9).clip(0).astype(int)
-        )
+        kept = np.maximum(1 - stack.replaced / stack.power, 0.0)
+        steps = (kept * _KEPT_STEPS + 1e-9).astype(int)
         remainder = stack.power * (1 - steps / _KEPT_STEPS) - stack.replaced
         subsidy = np.maximum(stack.paid + remainder, 0.0)
         license_years = np.maximum(self.last_review_day[sites] - now.today, 0) / YEAR
@@ -146,7 +143,7 @@ class Appraiser:
         invest = np.zeros(len(sites), dtype=bool)
         option_value, trigger = np.zeros((2, len(sites)))
         for key in set(group.tolist()):
-            same = np.flatnonzero(group == key)
+            (same,) = (group == key).nonzero()
             first = same[0]
             support = supports[stack.lead[first] - 1] if stack.lead[first] else None
             behavior = self.settings.behaviors()[self.investor_type[sites[first]]]
@@ -155,7 +152,7 @@ class Appraiser:
                     PresentValues(stack.power[same], subsidy[same], stack.cost[same]),
                     int(steps[first]) / _KEPT_STEPS,
                     self.beliefs(float(projects.discount_rate[first]), now, support),
-                    support.risk(behavior, int(stack.wait[first])) if support else PolicyRisk(),
+                    support.risk(behavior, int(stack.wait[first])) if support else NO_RISK,
                     license_years[same],
                     deadline_years[same],
                 )

@@ -30,8 +30,6 @@ class Investor(mesa.Agent):  # type: ignore[misc]
     ) -> None:
         super().__init__(model)
         self.name, self.behavior, self.rule = name, behavior, rule
-        self.licenses: list[int] = []
-        """The sites that it could still build on."""
         self._review_month, self._review_months = review_month, behavior.review_months
         self._committed: defaultdict[int, float] = defaultdict(float)
 

@@ -194,6 +194,11 @@ class InvestorSettings(Settings):
         """The required return before each type's premium."""
         return self._anchored(in_year(self.required_return, year), self.usual_return)
 
+    def discount_rates(self, year: int) -> tuple[float, ...]:
+        """Each type's required return, in the order of `INVESTOR_TYPES`."""
+        required = self.return_in(year)
+        return tuple(required + each.return_premium for each in self.behaviors())
+
     def expected_drift(self, curve_slope: float, inflation: float) -> float:
         """The growth that investors expect in the power price."""
         return self._anchored(curve_slope, inflation)

@@ -8,6 +8,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from hydrosim.agents.licenses import Licenses
 from hydrosim.days import Ints, Mask
 from hydrosim.plant.settings import SizeChoice
 from hydrosim.policy.program import Program, Projects
@@ -26,68 +27,100 @@ class Menu:
     projects: Projects
     license: Ints
     """For each project, the place of its license among those reviewed."""
+    first: Ints
+    """For each license, the place of its first project. The others follow it."""
     made_for: dict[str, Mask]
     """By scheme, the projects whose size is on the menu only because that scheme names it."""
 
     def best(self, worth: Floats, tie_break: Floats) -> Ints:
         """For each license, the place of its project of most `worth`."""
-        order = np.lexsort((-tie_break, -worth, self.license))
-        return order[np.flatnonzero(np.diff(self.license[order], prepend=-1))]
+        most = worth == np.maximum.reduceat(worth, self.first)[self.license]
+        rank = np.where(most, tie_break, -np.inf)
+        (best,) = (rank == np.maximum.reduceat(rank, self.first)[self.license]).nonzero()
+        return np.asarray(best[best.searchsorted(self.first)])
 
     def idle(self, offered: dict[str, Mask]) -> Mask:
         """The projects made for a scheme that offers them nothing. It must not sway the size."""
         idle = np.zeros(len(self.license), dtype=bool)
         for name, made in self.made_for.items():
-            idle |= made & ~offered[name]
+            idle |= made & ~offered[name] if name in offered else made
         return idle
 
 
 @dataclass(frozen=True)
-class Sizer:
-    """Draws up menus. The river is given, so a smaller turbine spills more and runs fuller."""
+class _Sizes:
+    """Every site at every size that is on some menu. Arrays are by site and size."""
 
-    settings: SizeChoice
-    production_at: Callable[[Ints, Floats], Floats]
-    """The long-run MWh a year of some sites, with turbines of these capacities."""
+    allowed: Mask
+    capacity_mw: Floats
+    production_mwh: Floats
+    cost_factor: Floats
+    """The cost per MWh, against that of the licensed size."""
+
+
+class Sizer:
+    """Draws up menus. The river is given, so a smaller turbine spills more and runs fuller.
+
+    `production_at` gives the long-run MWh a year of some sites, with turbines of given capacities.
+    """
+
+    def __init__(
+        self,
+        settings: SizeChoice,
+        licenses: Licenses,
+        production_at: Callable[[Ints, Floats], Floats],
+    ) -> None:
+        self._settings, self._licenses, self._production_at = settings, licenses, production_at
+        self._limits: list[bytes] = []
+        self._sizes = self._tabulate([])
 
     def menu(self, licensed: Projects, taxes: Taxes, programs: list[Program]) -> Menu:
         """The sizes that are worth a look, given the law as it is published today."""
-        largest, count = licensed.capacity_mw, len(licensed.sites)
-        if not self.settings.enabled:
-            return Menu(licensed, np.arange(count), {})
-        limits = _limits(licensed.sites, taxes, programs)
-        steps = 1 + len(self.settings.shares)
-        capacity = np.empty((steps + len(limits), count))
-        capacity[:steps] = np.multiply.outer([1.0, *self.settings.shares], largest)
-        for row, (_, limit) in enumerate(limits, start=steps):
-            capacity[row] = limit
-        allowed = (self.settings.smallest_share * largest <= capacity) & (capacity < largest)
-        allowed[0] = True
-        rows, license = np.nonzero(allowed)
+        places = np.arange(len(licensed.sites))
+        if not self._settings.enabled:
+            return Menu(licensed, places, places, {})
+        limits = _limits(taxes, programs)
+        sizes = self._sizes_under([limit for _, limit in limits])
+        license, size = sizes.allowed[licensed.sites].nonzero()
         made_for: dict[str, Mask] = {}
-        for row, (name, _) in enumerate(limits, start=steps):
+        for column, (name, _) in enumerate(limits, start=1 + len(self._settings.shares)):
             if name is not None:
-                made_for[name] = (rows == row) | made_for.get(name, False)
-        return Menu(self._resized(licensed.where(license), capacity[allowed]), license, made_for)
-
-    def _resized(self, licensed: Projects, capacity_mw: Floats) -> Projects:
-        production = self.production_at(licensed.sites, capacity_mw)
-        share = production / licensed.production_mwh
-        cost = cost_of_smaller(share, self.settings.cost_elasticity) / share
-        return replace(
-            licensed,
-            capacity_mw=capacity_mw,
-            production_mwh=production,
-            investment_cost=licensed.investment_cost * cost,
+                made_for[name] = (size == column) | made_for.get(name, False)
+        repeated = licensed.where(license)
+        cells = repeated.sites * sizes.allowed.shape[1] + size
+        projects = replace(
+            repeated,
+            capacity_mw=sizes.capacity_mw.take(cells),
+            production_mwh=sizes.production_mwh.take(cells),
+            investment_cost=repeated.investment_cost * sizes.cost_factor.take(cells),
         )
+        return Menu(projects, license, license.searchsorted(places), made_for)
+
+    def _sizes_under(self, limits: list[Numbers]) -> _Sizes:
+        """The table lasts until the law names other sizes."""
+        if (key := [np.asarray(limit, float).tobytes() for limit in limits]) != self._limits:
+            self._limits, self._sizes = key, self._tabulate(limits)
+        return self._sizes
+
+    def _tabulate(self, limits: list[Numbers]) -> _Sizes:
+        settings, largest = self._settings, self._licenses.capacity_mw[:, None]
+        named = [np.broadcast_to(limit, len(largest)) for limit in limits]
+        capacity = np.column_stack([largest, largest * settings.shares, *named])
+        allowed = (settings.smallest_share * largest <= capacity) & (capacity < largest)
+        allowed[:, 0] = True
+        capacity = np.where(allowed, capacity, largest)
+        production = self._production_at(np.arange(len(largest))[:, None], capacity)
+        share = production / self._licenses.production_mwh[:, None]
+        cost = cost_of_smaller(share, settings.cost_elasticity) / share
+        return _Sizes(allowed, capacity, production, cost)
 
 
-def _limits(sites: Ints, taxes: Taxes, programs: list[Program]) -> list[tuple[str | None, Numbers]]:
+def _limits(taxes: Taxes, programs: list[Program]) -> list[tuple[str | None, Numbers]]:
     """The largest sizes on the good side of each rule, with the scheme that makes the rule."""
     limits: list[tuple[str | None, Numbers]] = []
     if taxes.rent_rate:
         limits.append((None, taxes.rent_threshold_mva - _RATING_STEP_MW))
     for program in programs:
         if program.standing.status != "none":
-            limits += [(program.name, limit) for limit in program.size_limits(sites)]
+            limits += [(program.name, limit) for limit in program.size_limits()]
     return limits

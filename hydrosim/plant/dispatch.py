@@ -42,6 +42,7 @@ def capacity_factors(
 @njit(cache=True)
 def dispatch(
     day: int,
+    plants: Ints,
     flows: Floats,
     schedule: Ints,
     design: Floats,
@@ -50,13 +51,13 @@ def dispatch(
     output: Floats,
     water: Floats,
 ) -> tuple[float, float]:
-    """Run every plant for a day: fill `output`, add to `water`, and return MWh and certificates."""
+    """Run `plants` for a day: fill `output`, add to `water`, and return MWh and certificates."""
     produced = certified = 0.0
-    for plant in range(len(output)):
+    for plant in plants.view(np.uint64):  # unsigned, so that no index is tested for its sign
         if not schedule[ONLINE, plant] <= day < schedule[RETIRED, plant]:
             output[plant] = 0.0
             continue
-        river = flows[schedule[AREA, plant]] * design[MEAN_FLOW, plant]
+        river = flows[np.uint64(schedule[AREA, plant])] * design[MEAN_FLOW, plant]
         environmental, load = split_flow(river, design[RESERVED_FLOW, plant], minimum_load)
         water[TURBINED, plant] += load
         water[SPILLED, plant] += river - environmental - load
@@ -70,11 +71,11 @@ def dispatch(
 
 
 @njit(cache=True)
-def earnings(output: Floats, prices: Floats, plants: Ints, first: Ints, stop: Ints) -> Floats:
-    """Each of `plants`' output times a daily price, from its row `first` to before `stop`."""
-    earned = np.zeros(len(plants))
-    for row in range(len(prices)):
-        for index, plant in enumerate(plants):
-            if first[index] <= row < stop[index]:
-                earned[index] += output[row, plant] * prices[row]
+def earnings(output: Floats, prices: Floats, first: Ints, stop: Ints) -> Floats:
+    """Each plant's output times a daily price, from its row `first` to before `stop`."""
+    earned = np.zeros(len(first))
+    for row, price in enumerate(prices):
+        mwh = output[row]
+        for plant in range(len(earned)):  # without a branch, so that it is vectorized
+            earned[plant] += mwh[plant] * price * ((first[plant] <= row) & (row < stop[plant]))
     return earned

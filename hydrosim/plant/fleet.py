@@ -1,6 +1,7 @@
 """Every licensed site as a column of arrays, dispatched together once it has a plant."""
 
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 
@@ -39,12 +40,18 @@ class Fleet:
         self._turbine = (settings.minimum_load, settings.part_load_loss)
         area = np.array([rivers.areas.index(name) for name in price_area], dtype=np.int64)
         self._settings = settings
-        factors = _capacity_factors(settings, rivers)
+        factors = np.array(
+            [
+                _capacity_factors(flows.tobytes(), settings.environmental_flow, *self._turbine)
+                for flows in rivers.climate.T
+            ]
+        )
         self.sites = self._sites(factors, area, capacity_mw, production_mwh)
         self._design = self._designs(np.arange(len(area)), capacity_mw)
         self._schedule = np.full((5, len(area)), NEVER)
         self._schedule[kernel.AREA] = area
         self._operation = np.full((2, len(area)), NEVER)
+        self._built: Ints = np.arange(0)
         self._output = np.zeros((366, len(area)))
         self._water = np.zeros((3, len(area)))
         self._year = calendar.years[0]
@@ -55,7 +62,8 @@ class Fleet:
 
     def _designs(self, sites: Ints, capacity_mw: Floats) -> Floats:
         mean_flow = self.sites.mean_flow(sites, capacity_mw)
-        return np.array([24 * capacity_mw, mean_flow, _reserved_flow(self._settings, mean_flow)])
+        reserved = _reserved_flow(self._settings.environmental_flow, mean_flow)
+        return np.array([24 * capacity_mw, mean_flow, reserved])
 
     def resize(self, sites: Ints, capacity_mw: Floats) -> None:
         """Give sites other turbines than they were licensed for, on the same rivers."""
@@ -66,6 +74,7 @@ class Fleet:
         self._schedule[kernel.ONLINE, site] = online_day
         self._schedule[kernel.RETIRED, site] = retired_day
         self._operation[:, site] = online_day, retired_day
+        self._built = np.flatnonzero(self._operation[0] < NEVER)
 
     def certify(self, from_day: Ints, until_day: Ints) -> None:
         """Set the days between which each site earns certificates."""
@@ -81,6 +90,7 @@ class Fleet:
         """Run all plants for a day. Returns their MWh, and how many of those earn a certificate."""
         totals: tuple[float, float] = kernel.dispatch(
             day,
+            self._built,
             self._rivers.flow[day - self._calendar.first_day],
             self._schedule,
             self._design,
@@ -92,9 +102,10 @@ class Fleet:
 
     def earnings(self, sites: Ints, from_day: Ints, until_day: Ints, prices: Floats) -> Floats:
         """This year's output of `sites` between two days, times a price for each day."""
-        first, stop = from_day - self._new_year, until_day - self._new_year
-        earned: Floats = kernel.earnings(self._output, prices, sites, first, stop)
-        return earned
+        first, stop = np.zeros((2, sites.max(initial=0) + 1), dtype=np.int32)
+        first[sites], stop[sites] = from_day - self._new_year, until_day - self._new_year
+        earned: Floats = kernel.earnings(self._output, prices, first, stop)
+        return earned[sites]
 
     def peak_revenue(self, sites: Ints) -> Floats:
         """What some plants have earned this year above each day's mean price."""
@@ -111,17 +122,21 @@ class Fleet:
         return Water(inflow * full_day_mwh, *(self._water[:, sites] * full_day_mwh))
 
 
-def _reserved_flow(settings: PlantSettings, mean_flow: Floats) -> Floats:
+def _reserved_flow(share: float, mean_flow: Floats) -> Floats:
     # A turbine that takes a sliver of a large river need not answer for all of its low flow.
-    return np.minimum(settings.environmental_flow * mean_flow, 1.0)
+    return np.minimum(share * mean_flow, 1.0)
 
 
-def _capacity_factors(settings: PlantSettings, rivers: Rivers) -> Floats:
-    """By area, a plant's long-run capacity factor on a river of each of the `TRIAL_FLOWS`."""
-    turbine = _reserved_flow(settings, TRIAL_FLOWS), settings.minimum_load, settings.part_load_loss
-    return np.array(
-        [
-            kernel.capacity_factors(np.ascontiguousarray(flows), TRIAL_FLOWS, *turbine)
-            for flows in rivers.climate.T
-        ]
+@lru_cache(maxsize=32)
+def _capacity_factors(
+    climate: bytes, environmental_flow: float, minimum_load: float, part_load_loss: float
+) -> Floats:
+    """A plant's long-run capacity factor on a river of each of the `TRIAL_FLOWS`.
+
+    The area's climate comes as bytes, so that it can be a key and replications share the work.
+    """
+    reserved = _reserved_flow(environmental_flow, TRIAL_FLOWS)
+    factors: Floats = kernel.capacity_factors(
+        np.frombuffer(climate), TRIAL_FLOWS, reserved, minimum_load, part_load_loss
     )
+    return factors

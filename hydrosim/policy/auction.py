@@ -40,11 +40,11 @@ class AuctionProgram(Program):
         """Give sites an award for one size, or for any. One that expires at `-NEVER` is none."""
         self._award_mw[sites] = capacity_mw
         self.award_price[sites], self.award_expires[sites] = price, expires
-        self.last_order_day = self._last_order_day()
+        self._update_last_order_days()
 
-    def size_limits(self, sites: Ints) -> list[Numbers]:
+    def size_limits(self) -> list[Numbers]:
         """The awarded sizes too, which stay on offer if the limit that they were made for moves."""
-        return [*super().size_limits(sites), self._award_mw[sites]]
+        return [*super().size_limits(), self._award_mw]
 
     def clear(self, bidders: Projects, bids: Floats, now: Published) -> Projects:
         """Award the lowest bids, for as long as the next fits the volume and the budgets."""

@@ -1,6 +1,6 @@
 """A scheme during a run: what it offers today, whom it has admitted, and on which terms."""
 
-from dataclasses import dataclass, fields, replace
+from dataclasses import dataclass, replace
 from typing import Self
 
 import numpy as np
@@ -45,7 +45,7 @@ class Projects:
 
     def where(self, chosen: Mask | Ints) -> Self:
         """Some of these."""
-        return type(self)(*(getattr(self, field.name)[chosen] for field in fields(self)))
+        return type(self)(*[column[chosen] for column in vars(self).values()])
 
 
 @dataclass(frozen=True)
@@ -87,19 +87,31 @@ class Program:
         """Make a new standing public."""
         self.standing = standing
         self.versions.append(standing.terms)
-        self.last_order_day = self._last_order_day()
+        self._update_last_order_days()
         if standing.announcement and standing.announcement.retroactive:
             self.stopped_on = standing.day
             self.cut_short = (self.version >= 0) & (self.paid_until > standing.day)
             self.paid_until = np.minimum(self.paid_until, np.maximum(self.paid_from, standing.day))
 
-    def size_limits(self, sites: Ints) -> list[Numbers]:
-        """The capacities that the scheme gives some sites a reason to build at."""
+    def takes_orders(self, today: int) -> bool:
+        """Whether any site could qualify by an order today or later, as the scheme stands."""
+        return self.standing.status != "none" and today <= self._closes
+
+    def has_budget(self) -> bool:
+        """Whether it is law, and could run out of money for new orders."""
+        return self.standing.status == "law" and self._room() < np.inf
+
+    def size_limits(self) -> list[Numbers]:
+        """The capacities that the scheme gives all sites, or each, a reason to build at."""
         return list(self.standing.terms.size_limits())
 
     def _window(self, projects: Projects) -> tuple[Ints, Ints]:
         """The first and last day on which each project, at its size, can be ordered and qualify."""
         return self.standing.terms.order_window(projects.capacity_mw, projects.build_days)
+
+    def _update_last_order_days(self) -> None:
+        self.last_order_day = self._last_order_day()
+        self._closes = int(self.last_order_day.max(initial=-NEVER))
 
     def _last_order_day(self) -> Ints:
         """By site, the last day on which an order of any size qualifies."""
@@ -126,12 +138,10 @@ class Program:
 
     def crowded_out(self, projects: Projects, now: Published) -> Mask:
         """Which of today's orders, taken in turn, the budget has no room left for."""
-        if self.standing.status != "law" or (room := self._room()) == np.inf:
-            return np.zeros(len(projects.sites), dtype=bool)
         offer = self.offer(projects, now)
         counts = offer.open & (offer.wait_days == 0)
         cost = self._expected_payments(projects, now, projects.decided_day, now.today)
-        return np.asarray(counts & (np.cumsum(cost * counts) > room))
+        return np.asarray(counts & (np.cumsum(cost * counts) > self._room()))
 
     def admit(self, projects: Projects, now: Published) -> None:
         """Take in the ordered plants that qualify and would not lose by it, while there is room."""

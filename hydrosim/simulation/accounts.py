@@ -130,18 +130,19 @@ class Accounts:
         """A scheme's payments for a year, by site, each under the terms it was admitted on."""
         model, payments, supported = self._model, np.zeros(len(self._model.licenses)), 0.0
         sites, first, stop = _active(program.paid_from, program.paid_until, year)
+        market = model.certificates if program is model.certificate_program else None
         for version in np.unique(program.version[sites]):
             same, terms = program.version[sites] == version, program.versions[version]
             facts = self._scheme_year(program, terms, year, sites[same], first[same], stop[same])
             payments[sites[same]] = terms.pay(facts)
-            supported += float(facts.production_mwh.sum())
+            supported += 0.0 if market else float(facts.production_mwh.sum())
         payments = program.within_budget(payments)
         paid = float(payments.sum())
-        if program is model.certificate_program and model.certificates:
+        if market:
             # The buyers' side: what the market paid for our certificates, day by day.
             rows = model.calendar.rows(year)
             supported = float(model.certified[rows].sum())
-            paid = float((model.certified[rows] * model.certificates.price[rows]).sum())
+            paid = float((model.certified[rows] * market.price[rows]).sum())
         penalties, terms = self.penalties.pop(program.name, 0.0), program.standing.terms
         if len(sites) or penalties:
             model.recorder.row(

@@ -29,7 +29,8 @@ def legislate(model: HydroModel, program: Program, reviews: Reviews) -> ProcessG
             _charter_market(model, program)
         if standing.status == "law":
             model.env.process(_deadlines(model, program, standing))
-        model.admit(program, np.flatnonzero(model.decided_day < NEVER))
+        ordered = model.projects(np.flatnonzero(model.decided_day < NEVER))
+        model.admit(program, ordered, model.published())
         model.env.process(_spread_news(model, program, reviews, concerned, reacts))
 
 

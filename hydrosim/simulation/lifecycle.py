@@ -1,23 +1,25 @@
 """A license's life as SimPy processes: from the grant to expiry, or to a plant's retirement."""
 
+import numpy as np
 from simpy.events import ProcessGenerator
 
 from hydrosim.days import month_start, whole_days
 from hydrosim.simulation.model import Hour, HydroModel
 
 
-def hold(model: HydroModel, site: int) -> ProcessGenerator:
+def grant_licenses(model: HydroModel) -> None:
+    """Start each license's process."""
+    rules = model.settings.licenses
+    terms = np.maximum(whole_days(rules.term_years * np.arange(1.0, rules.extensions + 2)), 1)
+    for site, term_ends in enumerate((model.licenses.granted_day[:, None] + terms).tolist()):
+        model.env.process(_hold(model, site, term_ends))
+
+
+def _hold(model: HydroModel, site: int, term_ends: list[int]) -> ProcessGenerator:
     """Grant a license, and extend it or let it expire after each term that it lies unused."""
     rules, granted = model.settings.licenses, int(model.licenses.granted_day[site])
     counted_on = rules.extensions if rules.extension_chance >= 0.5 else 0
-
-    def end_of_term(extensions: int) -> int:
-        return granted + max(int(whole_days(rules.term_years * (1 + extensions))), 1)
-
     yield model.until(granted, Hour.LICENSES)
-    owner = model.owner[site]
-    owner.licenses.append(site)
-    model.holders[owner] = None
     model.unused[site] = model.called[site] = True
     model.log(site, "granted", granted)
     if model.blocked_until[site] > granted:
@@ -25,19 +27,18 @@ def hold(model: HydroModel, site: int) -> ProcessGenerator:
 
     for extensions in range(model.fates.extensions[site] + 1):
         if extensions:
-            model.log(site, "extended", end_of_term(extensions - 1))
-        expected_expiry = end_of_term(max(counted_on, extensions))
+            model.log(site, "extended", term_ends[extensions - 1])
+        expected_expiry = term_ends[max(counted_on, extensions)]
         model.appraiser.last_review_day[site] = month_start(expected_expiry - 1)
-        yield model.until(end_of_term(extensions), Hour.LICENSES)
+        yield model.until(term_ends[extensions], Hour.LICENSES)
         if not model.unused[site]:
             return
-    _expire(model, site, end_of_term(extensions))
+    _expire(model, site, term_ends[extensions])
 
 
 def build(model: HydroModel, site: int, capex: float) -> None:
     """Order a plant today."""
-    _release(model, site)
-    model.decided_day[site], model.capex[site] = model.today, capex
+    model.unused[site], model.decided_day[site], model.capex[site] = False, model.today, capex
     model.log(site, "ordered", model.today)
     model.env.process(_operate(model, site))
 
@@ -64,7 +65,7 @@ def _operate(model: HydroModel, site: int) -> ProcessGenerator:
 
 
 def _expire(model: HydroModel, site: int, day: int) -> None:
-    _release(model, site)
+    model.unused[site] = False
     model.log(site, "expired", day)
     model.recorder.row(
         "decisions",
@@ -75,11 +76,3 @@ def _expire(model: HydroModel, site: int, day: int) -> None:
         subsidy_price=0.0,
         option_value=0.0,
     )
-
-
-def _release(model: HydroModel, site: int) -> None:
-    owner = model.owner[site]
-    owner.licenses.remove(site)
-    model.unused[site] = False
-    if not owner.licenses:
-        del model.holders[owner]

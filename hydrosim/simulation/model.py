@@ -8,7 +8,8 @@ import numpy as np
 import simpy
 
 from hydrosim.agents.appraisal import Appraiser
-from hydrosim.agents.investor import Investor, create_investors
+from hydrosim.agents.costing import Costing
+from hydrosim.agents.investor import create_investors
 from hydrosim.agents.licenses import CostIndex, draw_fates
 from hydrosim.agents.population import split
 from hydrosim.agents.sizes import Menu, Sizer
@@ -53,13 +54,13 @@ class HydroModel(mesa.Model):  # type: ignore[misc]
         self.recorder = Recorder(compact=settings.output.detail == "compact")
         self.taxes = {year: settings.tax.in_force(year) for year in calendar.years}
 
-        self._costs = CostIndex(settings.licenses, settings.price_year)
-        self.licenses = licenses = variant.licenses(self._costs, streams)
-        self._base_cost = licenses.investment_cost / self._costs(licenses.granted_day)
+        costs = CostIndex(settings.licenses, settings.price_year)
+        self._cost_by_day = costs(calendar.days)
+        self._rates = {y: np.array(settings.investors.discount_rates(y)) for y in calendar.years}
+        self.licenses = licenses = variant.licenses(costs, streams)
+        self._base_cost = licenses.investment_cost / costs(licenses.granted_day)
         self.fates = draw_fates(settings.licenses, settings.plants, len(licenses), streams)
         self.owner = create_investors(self, licenses, settings.investors, streams)
-        self.holders: dict[Investor, None] = {}
-        """The investors who hold an unused license, in a fixed order."""
         self.unused, self.called = np.zeros((2, len(licenses)), dtype=bool)
         """Whether a license can still be used, and whether it is due at the next monthly review."""
         self.blocked_until = licenses.granted_day + np.maximum(
@@ -85,7 +86,7 @@ class HydroModel(mesa.Model):  # type: ignore[misc]
         self.fleet = create_fleet(
             variant, calendar, licenses, self.has_reservoir, rivers, self.power
         )
-        self._sizer = Sizer(settings.plants.size_choice, self.fleet.sites.production_at)
+        self._sizer = Sizer(settings.plants.size_choice, licenses, self.fleet.sites.production_at)
         self.produced, self.certified = np.zeros((2, len(calendar)))
         """Our plants' MWh by day, and how many of those earned a certificate."""
         self.programs = self._programs(streams)
@@ -122,7 +123,8 @@ class HydroModel(mesa.Model):  # type: ignore[misc]
 
     def published(self) -> Published:
         """All that agents may know today."""
-        today, curve = self.today, self.power.curve(self.today)
+        today = self.today
+        curve = self.power.curve(today)
         quote = self.certificates.quote(today) if self.certificates else (0.0, 0.0)
         return Published(
             today=today,
@@ -140,16 +142,14 @@ class HydroModel(mesa.Model):  # type: ignore[misc]
 
     def projects(self, sites: Ints) -> Projects:
         """Some sites as they were ordered, or as they would be today."""
-        investors, today = self.settings.investors, self.today
-        required = investors.return_in(date_of(today).year)
-        rates = np.array([required + each.return_premium for each in investors.behaviors()])
+        today = self.today
         decided = np.minimum(self.decided_day[sites], today)
         return Projects(
             sites=sites,
             capacity_mw=self.capacity_mw[sites],
             production_mwh=self.production_mwh[sites],
-            investment_cost=self._base_cost[sites] * self._costs(decided),
-            discount_rate=rates[self.licenses.investor_type[sites]],
+            investment_cost=self._base_cost[sites] * self._cost_index(decided),
+            discount_rate=self._rates[date_of(today).year][self.licenses.investor_type[sites]],
             decided_day=decided,
             build_days=self.fates.build_days[sites],
             life_days=self.life_days[sites],
@@ -157,7 +157,7 @@ class HydroModel(mesa.Model):  # type: ignore[misc]
 
     def building_cost(self, sites: Ints) -> Floats:
         """What some plants would cost today, as they were first built."""
-        return self._base_cost[sites] * self._costs(self.today) * self.production_mwh[sites]
+        return self._base_cost[sites] * self._cost_index(self.today) * self.production_mwh[sites]
 
     def total_mw(self, sites: Ints) -> Floats:
         """Some plants' capacity, with any upgrade."""
@@ -172,12 +172,12 @@ class HydroModel(mesa.Model):  # type: ignore[misc]
         sites = orders.sites
         self.capacity_mw[sites] = orders.capacity_mw
         self.production_mwh[sites] = orders.production_mwh
-        self._base_cost[sites] = orders.investment_cost / self._costs(self.today)
+        self._base_cost[sites] = orders.investment_cost / self._cost_index(self.today)
         self.fleet.resize(sites, orders.capacity_mw)
 
-    def admit(self, program: Program, sites: Ints) -> None:
-        """Let a scheme take in those of the ordered `sites` that qualify."""
-        program.admit(self.projects(sites), self.published())
+    def admit(self, program: Program, orders: Projects, now: Published) -> None:
+        """Let a scheme take in those of the ordered plants that qualify."""
+        program.admit(orders, now)
         if program is self.certificate_program:
             self.fleet.certify(program.paid_from, program.paid_until)
 
@@ -190,15 +190,20 @@ class HydroModel(mesa.Model):  # type: ignore[misc]
         """Let go of the model. Mesa 3.3 counts agents in a table that would keep it forever."""
         getattr(mesa.Agent, "_ids", {}).pop(self, None)
 
+    def _cost_index(self, day: Ints | int) -> Floats:
+        return self._cost_by_day[day - self.calendar.first_day]
+
     def _appraiser(self) -> Appraiser:
         rules, rule = np.unique([owner.rule for owner in self.owner], return_inverse=True)
+        life_years, types = self.settings.plants.life_years, self.licenses.investor_type
         return Appraiser(
             settings=self.settings.investors,
-            investor_type=self.licenses.investor_type,
+            investor_type=types,
             rules=rules.tolist(),
             rule=rule,
             last_review_day=np.full(len(self.licenses), NEVER),
-            life_years=self.settings.plants.life_years,
+            life_years=life_years,
+            costing=Costing(self.settings.inflation, life_years, self.fates.build_days, types),
             certificate_volatility=self.settings.certificates.volatility,
             correlation=self.settings.certificates.correlation,
             refurbishment=self._refurbishment if self.has_reservoir.any() else None,

@@ -58,8 +58,8 @@ def _join(blocks: list[tuple[int, dict[str, Any]]], field: pa.Field) -> pa.Array
     values = np.empty(
         sum(count for count, _ in blocks), dtype=dtype or field.type.to_pandas_dtype()
     )
-    start = 0
+    start, name = 0, field.name
     for count, columns in blocks:
-        values[start : start + count] = columns[field.name]
+        values[start : start + count] = columns[name]
         start += count
     return pa.array(values, field.type, mask=~np.isfinite(values) if dtype is float else None)

@@ -4,6 +4,10 @@ Investors meet on the first of a month, or on the day of news. All who meet on o
 in one vectorized call. When a license comes up never depends on anybody's rule.
 """
 
+import math
+from functools import cache
+from itertools import pairwise
+
 import numpy as np
 from simpy.events import ProcessGenerator
 
@@ -33,26 +37,24 @@ class Reviews:
     def monthly(self) -> ProcessGenerator:
         """Hold the regular reviews, and those that a grant, a deadline or an expiry calls for."""
         model = self._model
-        days = month_start(model.calendar.first_day, np.arange(12 * len(model.calendar.years) + 1))
-        for month, (today, following) in enumerate(
-            zip(days.tolist(), days[1:].tolist(), strict=False)
-        ):
+        days = [*np.unique(month_start(model.calendar.days)).tolist(), NEVER]
+        cycle = math.lcm(*(each.review_months for each in model.settings.investors.behaviors()))
+        regular = cache(lambda month: np.array([each.reviews_in(month) for each in model.owner]))
+        for month, (today, following) in enumerate(pairwise(days)):
             yield model.until(today, Hour.REVIEW)
-            due = model.called | (model.appraiser.last_review_day == today)
-            due[[s for each in model.holders if each.reviews_in(month) for s in each.licenses]] = (
-                True
-            )
+            due = regular(month % cycle) | model.called | (model.appraiser.last_review_day == today)
             for program in model.programs:
-                last = program.last_order_day
-                due[self.concerned(program, (today <= last) & (last < following))] = True
+                if program.takes_orders(today):
+                    last = program.last_order_day
+                    due[self.concerned(program, (today <= last) & (last < following))] = True
             model.called[:] = False
-            self._hold(np.flatnonzero(due))
+            self._hold(np.flatnonzero(due & model.unused))
 
     def concerned(self, program: Program, among: Mask) -> Ints:
         """The unused licenses `among` some that stand to gain from a scheme as it stands."""
         model = self._model
         sites = np.flatnonzero(among & model.unused)
-        if program.standing.status == "none" or not len(sites):
+        if not (len(sites) and program.takes_orders(model.today)):
             return sites[:0]
         now = model.published()
         projects = model.menu(sites, now).projects
@@ -77,7 +79,8 @@ class Reviews:
         outcome[model.blocked_until[sites] > today] = _BLOCKED
         if (outcome == _INVEST).any():
             self._ration(projects, now, appraisal, outcome)
-            self._order(projects, appraisal, np.flatnonzero(outcome == _INVEST))
+            if len(chosen := np.flatnonzero(outcome == _INVEST)):
+                self._order(projects, now, appraisal, chosen)
         self._record(projects, now, appraisal, outcome)
 
     def _ration(
@@ -85,18 +88,19 @@ class Reviews:
     ) -> None:
         """Hold back the wishes that a scheme's budget or an owner's capital does not reach to."""
         model = self._model
-        for program in model.programs:
+        for program in filter(Program.has_budget, model.programs):
             eager = np.flatnonzero(outcome == _INVEST)
             outcome[eager[program.crowded_out(projects.where(eager), now)]] = _BUDGET
         eager = np.flatnonzero(outcome == _INVEST)
-        capex = projects.investment_cost * projects.production_mwh
-        npv = appraisal.npv * projects.production_mwh
-        sites = projects.sites[eager].tolist()
-        wishes = list(map(Wish, sites, capex[eager], npv[eager]))
+        sites, mwh = projects.sites[eager].tolist(), projects.production_mwh[eager]
+        capex, npv = projects.investment_cost[eager] * mwh, appraisal.npv[eager] * mwh
+        wishes = list(map(Wish, sites, capex.tolist(), npv.tolist()))
         built = set(financed(wishes, model.owner, date_of(now.today).year))
         outcome[eager[np.array([site not in built for site in sites], dtype=bool)]] = _CAPITAL
 
-    def _order(self, projects: Projects, appraisal: Appraisal, chosen: Ints) -> None:
+    def _order(
+        self, projects: Projects, now: Published, appraisal: Appraisal, chosen: Ints
+    ) -> None:
         model, orders = self._model, projects.where(chosen)
         mwh = orders.production_mwh
         capex = orders.investment_cost * mwh
@@ -110,7 +114,8 @@ class Reviews:
                 self.counted_on[program.name][orders.sites] = value > 0
                 expected += value
                 promised += value * (program.standing.status != "law")
-            model.admit(program, orders.sites)
+            if program.takes_orders(now.today):
+                model.admit(program, orders, now)
         model.recorder.block(
             "investments",
             len(chosen),

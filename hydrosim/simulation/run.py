@@ -1,6 +1,8 @@
 """One run: start the processes, let SimPy's clock run, and collect the tables."""
 
-from collections.abc import Callable
+import gc
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 
 import numpy as np
 import pyarrow as pa
@@ -20,7 +22,25 @@ def simulate(
     variant: Variant, streams: Streams, run_id: int = 0, on_year: Callable[[], None] = lambda: None
 ) -> dict[str, pa.Table]:
     """Run one variant on one replication's random numbers. `on_year` is called as each ends."""
-    model = HydroModel(variant, streams)
+    with _collecting_garbage_afterward():
+        return _play(HydroModel(variant, streams), variant, streams, run_id, on_year)
+
+
+@contextmanager
+def _collecting_garbage_afterward() -> Iterator[None]:
+    """A run's objects live until it ends, so searching them for garbage meanwhile finds none."""
+    was_enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_enabled:
+            gc.enable()
+
+
+def _play(
+    model: HydroModel, variant: Variant, streams: Streams, run_id: int, on_year: Callable[[], None]
+) -> dict[str, pa.Table]:
     try:
         reviews, accounts = Reviews(model), Accounts(model)
         _start(model, reviews, accounts, on_year)
@@ -44,8 +64,7 @@ def _start(
     process(clocks.daily(model))
     process(clocks.yearly(model, accounts, on_year))
     process(reviews.monthly())
-    for site in range(len(model.licenses)):
-        process(lifecycle.hold(model, site))
+    lifecycle.grant_licenses(model)
     for program in model.programs:
         process(law.legislate(model, program, reviews))
         if isinstance(program, AuctionProgram):

@@ -3,6 +3,7 @@
 import json
 import platform
 from dataclasses import asdict, dataclass, replace
+from functools import cache
 from importlib.metadata import version
 
 import pyarrow as pa
@@ -90,7 +91,12 @@ class Study:
             "points": {"count": sweep.size} | asdict(sweep),
             "input_files": scenario._hashes,
             "notes": scenario.notes,
-            "versions": {"python": platform.python_version()} | {p: version(p) for p in _PACKAGES},
+            "versions": _versions(),
         }
         as_read_back: Manifest = json.loads(json.dumps(manifest, default=str))
         return as_read_back
+
+
+@cache
+def _versions() -> dict[str, str]:
+    return {"python": platform.python_version()} | {name: version(name) for name in _PACKAGES}

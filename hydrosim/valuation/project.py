@@ -67,5 +67,5 @@ def npv_rule(values: PresentValues) -> Decision:
     Decision(invest=False, option_value=0.0, subsidy_trigger=100.0)
     """
     npv = np.asarray(values.npv, dtype=float)
-    shortfall = np.broadcast_to(np.maximum(values.cost - values.power, 0.0), npv.shape)
+    shortfall = np.maximum(values.cost - values.power, np.zeros(npv.shape))
     return Decision(plain(npv > 0), plain(np.maximum(npv, 0.0)), plain(shortfall))

@@ -2,7 +2,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from hydrosim.days import Calendar, new_year
+from hydrosim.days import NEVER, Calendar, new_year
 from hydrosim.plant import dispatch as kernel
 from hydrosim.plant.fleet import Fleet
 from hydrosim.plant.rivers import modeled_rivers, resampled_rivers
@@ -25,12 +25,15 @@ def test_the_kernel_equals_its_plain_version():
     chance = np.random.default_rng(1)
     schedule = np.vstack([chance.integers(0, 3, 200), chance.integers(0, 10, (4, 200))])
     design = chance.uniform(0, 1, (3, 200)) * [[100], [2], [0.2]]
-    flows, output, water = np.array([0.1, 0.8, 3.0]), np.ones(200), np.zeros((3, 200))
-    produced, certified = kernel.dispatch(5, flows, schedule, design, 0.1, 0.2, output, water)
+    built = chance.random(200) < 0.8
+    schedule[kernel.ONLINE, ~built] = NEVER
+    flows, output, water = np.array([0.1, 0.8, 3.0]), 1.0 * built, np.zeros((3, 200))
+    plants = np.flatnonzero(built)
+    totals = kernel.dispatch(5, plants, flows, schedule, design, 0.1, 0.2, output, water)
     expected = plain_dispatch(5, flows, schedule, design, 0.1, 0.2)
     np.testing.assert_allclose(output, expected[0])
     np.testing.assert_allclose(water, expected[1], atol=1e-15)
-    assert (produced, certified) == pytest.approx((expected[0].sum(), expected[2]))
+    assert totals == pytest.approx((expected[0].sum(), expected[2]))
 
 
 @pytest.mark.parametrize(
@@ -46,9 +49,9 @@ def test_a_turbine_by_hand(river, share):
 def test_earnings_equal_a_masked_product():
     chance = np.random.default_rng(2)
     output, prices = chance.random((30, 6)), chance.random(30)
-    plants, first, stop = np.array([4, 1]), np.array([-5, 10]), np.array([12, 99])
-    expected = [output[:12, 4] @ prices[:12], output[10:, 1] @ prices[10:]]
-    np.testing.assert_allclose(kernel.earnings(output, prices, plants, first, stop), expected)
+    first, stop = np.array([[-5, 10, 0], [12, 99, 0]], dtype=np.int32)
+    expected = [output[:12, 0] @ prices[:12], output[10:, 1] @ prices[10:], 0]
+    np.testing.assert_allclose(kernel.earnings(output, prices, first, stop), expected)
 
 
 def mean_output(rivers, calendar, areas, hours):

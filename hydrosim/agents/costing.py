@@ -1,0 +1,42 @@
+"""The net cost K of any site, from a table that lasts until the taxes or the rates change."""
+
+import numpy as np
+
+from hydrosim.days import YEAR, Ints
+from hydrosim.policy.program import Projects, Published
+from hydrosim.valuation.numbers import Floats
+from hydrosim.valuation.taxes import Plant, Taxes, net_cost
+
+
+class Costing:
+    """Tax is linear, so K is a line in the costs of building and of maintenance.
+
+    A plant's size bears on that line only through the threshold of the rent tax.
+    """
+
+    def __init__(
+        self, inflation: float, life_years: float, build_days: Ints, investor_type: Ints
+    ) -> None:
+        self._inflation, self._life_years = inflation, life_years
+        self._build_years, self._investor_type = build_days / YEAR, investor_type
+        self._valid_for: tuple[Taxes, tuple[float, ...]] | None = None
+        self._lines = np.empty((3, 0))
+
+    def net_cost(self, projects: Projects, now: Published, rates: tuple[float, ...]) -> Floats:
+        """K of some projects. `rates` are their holders' discount rates, by type of investor."""
+        if self._valid_for != (now.taxes, rates):
+            self._valid_for, self._lines = (now.taxes, rates), self._tabulate(now.taxes, rates)
+        liable = projects.capacity_mw >= now.taxes.rent_threshold_mva
+        fixed, building, upkeep = self._lines.take(2 * projects.sites + liable, axis=1)
+        cost: Floats = fixed + building * projects.investment_cost + upkeep * now.maintenance_cost
+        return cost
+
+    def _tabulate(self, taxes: Taxes, rates: tuple[float, ...]) -> Floats:
+        """K at no cost and its two slopes, for each site below the threshold and then above it."""
+        rate, start = np.take(rates, self._investor_type)[:, None], self._build_years[:, None]
+        building, upkeep = np.eye(3)[1:, :, None, None]
+        sizes = np.array([-np.inf, np.inf])
+        plants = Plant(building, upkeep, self._inflation, self._life_years, start, sizes)
+        lines = np.reshape(net_cost(plants, rate, taxes), (3, -1))
+        lines[1:] -= lines[0]
+        return lines
