@@ -22,16 +22,17 @@ HISTORY = pd.DataFrame(
         "bank": {2013: 12.0, 2020: 9.8, 2021: 22.4, 2023: 56.6},
     }
 ).sort_index()
-# An error of 3 euros weighs as much as one of 5 TWh issued or 10 TWh banked.
-SCALE = pd.Series({"price": 3, "issued": 5, "bank": 10})
-START = {"early wind decline": 0.06, "late wind decline": 0.11, "wind entry": 0.2, "bank": 0.3}
+# Prices span a factor of 24, so their errors are relative: log(1 + price). One of 20% weighs as
+# much as one of 5 TWh issued or 10 TWh banked.
+SCALE = pd.Series({"price": 0.2, "issued": 5, "bank": 10})
+START = {"early wind decline": 0.06, "late wind decline": 0.09, "wind entry": 0.15, "bank": 0.3}
 
 
 def market(overrides: dict[str, object], runs: int) -> pd.DataFrame:
     """Each run's years, with the columns of `HISTORY`."""
     scenario = hydrosim.load("norway", {"end_year": 2023} | overrides)
     with tempfile.TemporaryDirectory() as folder:
-        table = hydrosim.run(scenario, f"{folder}/run", runs=runs).sql("""
+        table = hydrosim.run(scenario, f"{folder}/run", runs=runs, workers=1).sql("""
             select year, price, issued / 1e6 as issued, closing_bank / 1e6 as bank
             from certificate_years join (
                 select run_id, year(date) as year, avg(certificate_price) as price
@@ -54,14 +55,20 @@ def keys(parameters: np.ndarray) -> dict[str, object]:
 def errors(parameters: np.ndarray) -> np.ndarray:
     """Of each run, as history is one run too."""
     model = market(keys(parameters), runs=5)
-    scaled = ((model - HISTORY.reindex(model.index)) / SCALE).to_numpy()
+    # The register's price includes older contracts, so we match it with the mean of two years.
+    lagging = model.index.isin(range(2013, 2021))
+    model["price"] = model["price"].mask(lagging, model["price"].rolling(2).mean())
+    model, history = (
+        t.assign(price=np.log1p(t.price)) for t in (model, HISTORY.reindex(model.index))
+    )
+    scaled = ((model - history) / SCALE).to_numpy()
     return scaled[np.isfinite(scaled)]
 
 
 if __name__ == "__main__":
     start = list(START.values())
     bounds = ([0, 0, 0.02, 0], [0.3, 0.3, 0.5, 3])
-    fit = least_squares(errors, start, bounds=bounds, diff_step=0.05, x_scale=start, max_nfev=8)
+    fit = least_squares(errors, start, bounds=bounds, diff_step=0.08, x_scale=start, max_nfev=8)
     print(*(f"{key} = {value}" for key, value in keys(fit.x.round(3).tolist()).items()), sep="\n")
     print("\nAs bundled, the mean of 20 runs:")
     print(

@@ -3,11 +3,14 @@
 import doctest
 import re
 import runpy
+import shlex
 from pathlib import Path
 
 import pytest
+from typer.testing import CliRunner
 
 import hydrosim
+from hydrosim.cli import app
 
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
@@ -42,6 +45,18 @@ def test_scenario_examples(page, tmp_path):
             assert "is valid" in hydrosim.check(tmp_path / "example.toml")
 
 
+def test_the_tutorial_with_fewer_runs(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    page = ROOT / "docs" / "tutorial.md"
+    (tmp_path / "question.toml").write_text(blocks(page, "toml")[0], "utf-8")
+    commands = "".join(blocks(page, "sh")).replace("\\\n", "").splitlines()
+    for command in commands:
+        command = re.sub(r"--runs \d+", "--runs 2 --workers 1" * ("check" not in command), command)
+        result = CliRunner().invoke(app, shlex.split(command)[1:], catch_exceptions=False)
+        assert result.exit_code == 0, command
+    assert (tmp_path / "out" / "question" / "report.html").exists()
+
+
 def test_links():
     for page in [ROOT / "README.md", *(ROOT / "docs").rglob("*.md")]:
         for target in re.findall(r"\]\((?!https?:|#)([^)#]+)", page.read_text("utf-8")):
@@ -49,6 +64,8 @@ def test_links():
 
 
 def test_the_reference_pages_are_what_the_code_says():
-    for name, write in runpy.run_path(ROOT / "scripts" / "write_reference.py")["PAGES"].items():
+    for name, write in runpy.run_path(str(ROOT / "scripts" / "write_reference.py"))[
+        "PAGES"
+    ].items():
         current = (ROOT / "docs" / name).read_text("utf-8") == write()
         assert current, f"docs/{name} is out of date: run python scripts/write_reference.py"
