@@ -83,7 +83,7 @@ def override(document: Document, overrides: Mapping[str, Any]) -> Document:
             if not isinstance(table, dict):
                 holder = ".".join(parents[:depth])
                 raise InputError(f"{key}: {holder} is not a table. Set {holder} as a whole.")
-        table.update(merge(table, {last: value}))
+        table.update(merge(table, {last: copy.deepcopy(value)}))
     return document
 
 
