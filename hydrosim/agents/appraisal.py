@@ -116,12 +116,11 @@ class Appraiser:
         """x and K without any scheme."""
         rate, build_years = projects.discount_rate, projects.build_days / YEAR
         life = annuity_factor(rate, now.power_drift, build_years, build_years + self.life_years)
-        cost = self.costing.net_cost(
-            projects, now, self.settings.discount_rates(date_of(now.today).year)
-        )
+        rates = self.settings.discount_rates(date_of(now.today).year)
+        cost = self.costing.net_cost(projects, now, rates)
         if self.refurbishment:
             cost = cost + kept * self.refurbishment(projects)
-        return np.asarray(kept * now.power_price * life), np.asarray(cost)
+        return np.asarray(kept * now.power_price * life), cost
 
     def _beliefs_in(self, program: Program) -> Floats:
         return np.array([credibility(program.standing, b) for b in self.settings.behaviors()])

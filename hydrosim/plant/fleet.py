@@ -102,7 +102,7 @@ class Fleet:
 
     def earnings(self, sites: Ints, from_day: Ints, until_day: Ints, prices: Floats) -> Floats:
         """This year's output of `sites` between two days, times a price for each day."""
-        first, stop = np.zeros((2, sites.max(initial=0) + 1), dtype=np.int32)
+        first, stop = np.zeros((2, sites.max(initial=-1) + 1), dtype=np.int32)
         first[sites], stop[sites] = from_day - self._new_year, until_day - self._new_year
         earned: Floats = kernel.earnings(self._output, prices, first, stop)
         return earned[sites]

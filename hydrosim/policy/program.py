@@ -137,7 +137,7 @@ class Program:
         return Offer(is_open, order_day - now.today, last, value, outlook, at_stake)
 
     def crowded_out(self, projects: Projects, now: Published) -> Mask:
-        """Which of today's orders, taken in turn, the budget has no room left for."""
+        """Which of today's orders, taken in turn, the law's budget has no room left for."""
         offer = self.offer(projects, now)
         counts = offer.open & (offer.wait_days == 0)
         cost = self._expected_payments(projects, now, projects.decided_day, now.today)

@@ -94,7 +94,7 @@ class Reviews:
         eager = np.flatnonzero(outcome == _INVEST)
         sites, mwh = projects.sites[eager].tolist(), projects.production_mwh[eager]
         capex, npv = projects.investment_cost[eager] * mwh, appraisal.npv[eager] * mwh
-        wishes = list(map(Wish, sites, capex.tolist(), npv.tolist()))
+        wishes = list(map(Wish, sites, capex, npv))
         built = set(financed(wishes, model.owner, date_of(now.today).year))
         outcome[eager[np.array([site not in built for site in sites], dtype=bool)]] = _CAPITAL
 

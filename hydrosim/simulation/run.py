@@ -13,6 +13,7 @@ from hydrosim.scenario.variant import Variant
 from hydrosim.simulation import clocks, law, lifecycle, upgrading
 from hydrosim.simulation.accounts import Accounts
 from hydrosim.simulation.model import Hour, HydroModel
+from hydrosim.simulation.recorder import Recorder
 from hydrosim.simulation.returns import record_returns
 from hydrosim.simulation.reviews import Reviews
 from hydrosim.streams import Streams
@@ -23,7 +24,7 @@ def simulate(
 ) -> dict[str, pa.Table]:
     """Run one variant on one replication's random numbers. `on_year` is called as each ends."""
     with _collecting_garbage_afterward():
-        return _play(HydroModel(variant, streams), variant, streams, run_id, on_year)
+        return _play(variant, streams, on_year).tables(run_id)
 
 
 @contextmanager
@@ -38,9 +39,8 @@ def _collecting_garbage_afterward() -> Iterator[None]:
             gc.enable()
 
 
-def _play(
-    model: HydroModel, variant: Variant, streams: Streams, run_id: int, on_year: Callable[[], None]
-) -> dict[str, pa.Table]:
+def _play(variant: Variant, streams: Streams, on_year: Callable[[], None]) -> Recorder:
+    model = HydroModel(variant, streams)
     try:
         reviews, accounts = Reviews(model), Accounts(model)
         _start(model, reviews, accounts, on_year)
@@ -52,7 +52,7 @@ def _play(
             # The last year is settled in April of the next, just as in a longer run.
             model.recorder.keep_only("certificate_years")
             model.env.run(until=clocks.settlement_day(model.settings.end_year) + Hour.MARKET)
-        return model.recorder.tables(run_id)
+        return model.recorder
     finally:
         model.dismiss_agents()
 

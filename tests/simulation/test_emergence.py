@@ -29,6 +29,11 @@ NOTHING = {
 }
 
 
+@functools.cache
+def unsupported(seed):
+    return play(seed=seed)
+
+
 @pytest.mark.parametrize("scheme", NOTHING)
 def test_a_scheme_that_pays_nothing_gives_exactly_the_baseline(scheme):
     timeline = [
@@ -37,7 +42,7 @@ def test_a_scheme_that_pays_nothing_gives_exactly_the_baseline(scheme):
     ]
     politics = {"schemes.s.timeline": timeline, "schemes.s.online_by": "2027-12-31"}
     for seed in SEEDS[:2]:
-        baseline, run = play(seed=seed), play(NOTHING[scheme], politics, seed=seed)
+        baseline, run = unsupported(seed), play(NOTHING[scheme], politics, seed=seed)
         for table in ("decisions", "investments", "plant_years"):
             pd.testing.assert_frame_equal(
                 getattr(run, table), getattr(baseline, table), check_exact=True

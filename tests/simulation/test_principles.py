@@ -196,5 +196,6 @@ def test_a_decision_agrees_with_its_own_numbers(rule):
 
 def test_a_finished_run_leaves_no_model_in_memory():
     play()
+    assert gc.isenabled()
     gc.collect()
     assert not any(type(thing) is HydroModel for thing in gc.get_objects())
