@@ -86,9 +86,17 @@ class Appraiser:
         """
         appraisal = self.appraise(menu.projects, now, programs)
         worth = appraisal.option_value * menu.projects.production_mwh
+        # A size beyond the owner's yearly capital ranks below all others, but keeps its order.
+        worth = np.where(self._affordable(menu.projects, now), worth, -1 / (1 + np.abs(worth)))
         worth[menu.idle(appraisal.offered)] = -np.inf
         best = menu.best(worth, appraisal.npv)
         return menu.projects.where(best), appraisal.where(best)
+
+    def _affordable(self, projects: Projects, now: Published) -> Mask:
+        year = date_of(now.today).year
+        limits = np.array([each.capital_in(year) for each in self.settings.behaviors()])
+        capex = projects.investment_cost * projects.production_mwh
+        return np.asarray(capex <= limits[self.investor_type[projects.sites]])
 
     def appraise(self, projects: Projects, now: Published, programs: list[Program]) -> Appraisal:
         """Value the projects, and ask each holder's rule."""

@@ -4,12 +4,10 @@ from collections import defaultdict
 from dataclasses import dataclass
 
 import mesa
-import numpy as np
 
 from hydrosim.agents.licenses import Licenses
 from hydrosim.agents.population import split
 from hydrosim.agents.settings import Behavior, InvestorSettings
-from hydrosim.settings import in_year
 from hydrosim.streams import Streams
 
 
@@ -39,9 +37,7 @@ class Investor(mesa.Agent):  # type: ignore[misc]
 
     def finance(self, wishes: list[Wish], year: int) -> list[int]:
         """The sites that it builds now: the most NPV for the money first, up to its limit."""
-        limit = self.behavior.capital_limit
-        room = np.inf if limit is None else in_year(limit, year)
-        chosen = []
+        room, chosen = self.behavior.capital_in(year), []
         for wish in sorted(wishes, key=lambda wish: -wish.npv / wish.capex):
             if self._committed[year] + wish.capex <= room:
                 self._committed[year] += wish.capex

@@ -133,13 +133,18 @@ class Behavior(Settings):
     return_premium: Rate
     """What it asks above `investors.required_return`."""
     capital_limit: Schedule[Positive] | None
-    """The most that one investor commits in a calendar year; `false` for no limit."""
+    """The most that one investor commits in a calendar year; `false` for no limit. A plant that
+    costs more is built smaller, or not at all."""
     reacts_to_announcements: bool
     """It reviews a license on the day of an announcement that bears on it."""
     credibility: Share
     """The chance that it gives a promise of being kept."""
     proposal_credibility: Share
     """The same for a mere proposal."""
+
+    def capital_in(self, year: int) -> float:
+        """The most that one investor commits in a year."""
+        return math.inf if self.capital_limit is None else in_year(self.capital_limit, year)
 
 
 _DEFAULTS: dict[InvestorType, dict[str, Any]] = {

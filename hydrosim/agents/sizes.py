@@ -112,6 +112,8 @@ class Sizer:
         production = self._production_at(np.arange(len(largest))[:, None], capacity)
         share = production / self._licenses.production_mwh[:, None]
         cost = cost_of_smaller(share, settings.cost_elasticity) / share
+        # A licensed turbine far too large for its river gives less than a smaller one would.
+        allowed[:, 1:] &= share[:, 1:] <= 1
         return _Sizes(allowed, capacity, production, cost)
 
 

@@ -36,7 +36,7 @@ _WHY = {
     "blocked": ("blocked", "the grid or an appeal blocked it"),
     "unprofitable": ("does not pay", "building did not pay"),
     "option": ("better to wait", "building paid, but the owner's rule valued waiting more"),
-    "capital": ("no capital", "the owner had used up the year's capital"),
+    "capital": ("no capital", "it cost more than the owner had left of the year's capital"),
     "budget": ("no budget", "the scheme's budget was used up"),
 }
 
