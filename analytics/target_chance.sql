@@ -1,15 +1,15 @@
 -- What is the chance of reaching the scenario's target?
--- No rows if the scenario has no target.
+-- No rows if the scenario has no target, or its year is outside the run.
 -- target_gwh, target_year: the yearly production to be online, GWh, and by the end of which year.
 -- runs, reached: how many runs there are, and how many reach it.
 -- chance: their ratio. Its interval is Wilson's.
 -- gwh: yearly production online by then, GWh.
 with by_run as (
     select run_id, variant, point, target_gwh, target_year,
-        sum(if(year(online_date) <= least(target_year, end_year), production_gwh, 0)) as gwh
+        sum(if(year(online_date) <= target_year, production_gwh, 0)) as gwh
     from runs
     left join investments using (run_id)
-    where target_gwh is not null
+    where target_year between start_year and end_year
     group by all
 )
 select

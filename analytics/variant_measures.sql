@@ -1,6 +1,6 @@
 -- What does each variant build, cost and add, against the baseline on the same random draws?
 -- Money is summed over the run, and not discounted. A run is paired with the baseline's of the same
--- replication and point.
+-- replication and point. In the windfall share, a plant that paid back more than it got had none.
 -- is_baseline: whether the others are measured against this one.
 -- runs, pairs: finished runs, and those of them whose baseline run has finished too.
 -- plants, gwh: online by the run's end, and their yearly production in GWh.
@@ -29,7 +29,8 @@ built as (
         sum(plant.gwh) as gwh,
         count(*) filter (plant.online_date < twin.online_date) as brought_forward,
         sum(plant.gwh) filter (plant.online_date < twin.online_date) as brought_forward_gwh,
-        sum(support_revenue) filter (twin.online_date is not null) as windfall,
+        sum(greatest(support_revenue, 0)) as received,
+        sum(greatest(support_revenue, 0)) filter (twin.online_date is not null) as windfall,
         sum(realized_return * plant.capex)
             / sum(plant.capex) filter (realized_return is not null) as realized_return,
         count(*) filter (debt_cover < 1) as distressed,
@@ -55,7 +56,7 @@ payers as (
 by_run as (
     select run_id, variant, point, replication, is_baseline, mwh, support, tax, realized_return,
         coalesce(columns(
-            '^(plants|gwh|brought_forward.*|windfall|distressed|let_down|by_consumers|by_state)$'
+            '^(plants|gwh|brought_forward.*|received|windfall|distressed|let_down|by_consumers|by_state)$'
         ), 0)
     from (select run_id, variant, point, replication, is_baseline from runs)
     join totals using (run_id)
@@ -117,8 +118,8 @@ select
         - 2 * support_per_added_mwh * covar_samp(more_support, more_mwh)
         + support_per_added_mwh ** 2 * var_samp(more_mwh)
     ) / pairs) / avg(more_mwh) as support_per_added_mwh_se,
-    case when sum(support) filter (has_pair) > 0
-        then sum(windfall) filter (has_pair) / sum(support) filter (has_pair) end as windfall_share
+    case when sum(received) filter (has_pair) > 0
+        then sum(windfall) filter (has_pair) / sum(received) filter (has_pair) end as windfall_share
 from paired
 group by variant, point
 order by point, min(run_id)

@@ -111,10 +111,12 @@ class Sizer:
         capacity = np.where(allowed, capacity, largest)
         production = self._production_at(np.arange(len(largest))[:, None], capacity)
         share = production / self._licenses.production_mwh[:, None]
+        # A smaller turbine runs fuller, and so can give more than one too large for its river. The
+        # license does not allow that, beyond a percent that nobody counts on.
+        allowed &= share <= 1.01
+        share = np.minimum(share, 1.0)
         cost = cost_of_smaller(share, settings.cost_elasticity) / share
-        # A licensed turbine far too large for its river gives less than a smaller one would.
-        allowed[:, 1:] &= share[:, 1:] <= 1
-        return _Sizes(allowed, capacity, production, cost)
+        return _Sizes(allowed, capacity, share * self._licenses.production_mwh[:, None], cost)
 
 
 def _limits(taxes: Taxes, programs: list[Program]) -> list[tuple[str | None, Numbers]]:

@@ -1,5 +1,6 @@
 """The built-in kinds of scheme. Each states its terms for valuation, and makes its payments."""
 
+import datetime
 from dataclasses import replace
 from itertools import pairwise
 from typing import Annotated, Any, ClassVar, Literal, Self
@@ -179,6 +180,10 @@ class Auction(PricedScheme):
     def sets_the_price(self) -> bool:
         return self.award == "cfd"
 
+    def first_online_date(self) -> datetime.date | None:
+        """A winner may come online before `starts`: the award is what makes it eligible."""
+        return self.online_from
+
     @model_validator(mode="after")
     def _rounds_make_sense(self) -> Self:
         if self.volume_gwh is None and self.round_budget is None:
@@ -227,8 +232,7 @@ class TaxRelief(Scheme):
     property_rate: Share | None = None
     """In place of `tax.property_rate`."""
     depreciation_years: Annotated[float, Field(ge=1, le=200)] | None = None
-    """In place of `tax.depreciation_years`. Let `duration_years` cover the normal depreciation,
-    or the plant deducts its investment more than once."""
+    """In place of `tax.depreciation_years`. `duration_years` must then cover the normal one."""
 
     def terms(self, outlook: Outlook) -> Terms:
         years, weight = _slices(outlook, 120)

@@ -205,6 +205,13 @@ class Scheme(Settings):
             low, high = getattr(self, first), getattr(self, last)
             if low is not None and high is not None and high < low:
                 raise ValueError(f"{last} ({high}) comes before {first} ({low}). Correct one")
+        if (online_from := self.first_online_date()) and online_from > (
+            self.online_by or online_from
+        ):
+            raise ValueError(
+                f"online_by ({self.online_by}) comes before starts ({online_from}), so no plant is "
+                "eligible. Correct one, or let earlier plants in with online_from"
+            )
         if self.small_plants and not self.decided_from:
             raise ValueError("small_plants is an exception to decided_from, which is missing")
         return self

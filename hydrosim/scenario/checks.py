@@ -1,11 +1,11 @@
 """What can be wrong between the tables of a scenario, when each is right by itself."""
 
 from collections.abc import Iterator
-from itertools import combinations
+from itertools import combinations, product
 
 from hydrosim.agents.settings import INVESTOR_TYPES
 from hydrosim.days import NEVER, day_of
-from hydrosim.policy.kinds import Auction, Certificates
+from hydrosim.policy.kinds import Auction, Certificates, Grant, TaxRelief
 from hydrosim.policy.scheme import Scheme
 from hydrosim.scenario.schema import ScenarioSettings
 from hydrosim.settings import in_year
@@ -22,6 +22,8 @@ def problems(settings: ScenarioSettings) -> Iterator[str]:
             yield from _quotas_that_fall_short(settings, name, scheme)
         if isinstance(scheme, Auction):
             yield from _auction_that_cannot_work(settings, name, scheme)
+        if isinstance(scheme, TaxRelief):
+            yield from _relief_that_is_none(settings, name, scheme)
 
 
 def _series_that_start_late(settings: ScenarioSettings) -> Iterator[str]:
@@ -61,12 +63,18 @@ def _returns_too_low(settings: ScenarioSettings) -> Iterator[str]:
             asks = f"investors.required_return with investors.{kind}.return_premium is {rate:g}"
             if rate <= 0:
                 yield f"{asks} in {year}. Raise it above 0."
+            if rate < investors.expected_cost_growth and behavior.rule.get("real_options"):
+                yield (
+                    f"{asks} in {year}, below investors.expected_cost_growth "
+                    f"({investors.expected_cost_growth:g}), which the rule real_options cannot "
+                    "value. Raise the one or lower the other."
+                )
             if behavior.rule.get("quasi_analytic"):
                 for key, growth in _growth_rates(settings, year).items():
                     if rate <= growth:
                         yield (
                             f"{asks} in {year}, not above {key} ({growth:g}), so the rule "
-                            "quasi_analytic would wait forever. Raise it, or use real_options."
+                            "quasi_analytic would wait forever. Raise it, or use another rule."
                         )
 
 
@@ -90,16 +98,25 @@ def _schemes_that_clash(settings: ScenarioSettings) -> Iterator[str]:
         both = f"schemes.{name} and schemes.{other_name} cannot be stacked"
         if isinstance(one, Certificates) and isinstance(other, Certificates):
             yield f"{both}: there is one certificate market. Set enabled = false on one."
-        if any(
-            _overlap(a, b) for a in _price_setting_laws(one) for b in _price_setting_laws(other)
-        ):
-            yield (
-                f"{both}: each replaces the power price of the same plants. Set enabled = false "
-                "on one, or give them sizes or dates that do not overlap."
-            )
+        for law, other_law in product(_laws(one), _laws(other)):
+            if (reason := _clash(law, other_law)) and _overlap(law, other_law):
+                yield (
+                    f"{both}: {reason} of the same plants. Set enabled = false on one, or give "
+                    "them sizes or dates that do not overlap."
+                )
 
 
-def _price_setting_laws(scheme: Scheme) -> list[Scheme]:
+def _clash(one: Scheme, other: Scheme) -> str | None:
+    if one.sets_the_price() and other.sets_the_price():
+        return "each replaces the power price"
+    if isinstance(one, TaxRelief) and isinstance(other, TaxRelief):
+        return "each refunds the taxes"
+    if isinstance(one, Grant) and isinstance(other, Grant) and one.share + other.share > 1:
+        return "together they pay more than the investment"
+    return None
+
+
+def _laws(scheme: Scheme) -> list[Scheme]:
     """The versions of a scheme that are law at some time, each closed when it is withdrawn."""
     steps = list(zip(scheme.timeline, scheme.terms_after_each_step(), strict=True))
     laws = [terms for step, terms in steps if step.kind in ("enactment", "amendment")]
@@ -110,7 +127,7 @@ def _price_setting_laws(scheme: Scheme) -> list[Scheme]:
             law.model_copy(update={"decided_by": min(law.decided_by or last.date, last.date)})
             for law in laws
         ]
-    return [law for law in laws if law.sets_the_price()]
+    return laws
 
 
 def _overlap(one: Scheme, other: Scheme) -> bool:
@@ -160,8 +177,28 @@ def _auction_that_cannot_work(
             f"schemes.{name}.build_within_years is {auction.build_within_years:g}, but no plant is "
             f"built in under {quickest:g} years. Raise it, or lower plants.build_years."
         )
+    if auction.rounds[-1].year < settings.start_year:
+        yield (
+            f"schemes.{name}.rounds ends on {auction.rounds[-1]}, before start_year "
+            f"({settings.start_year}). Add a round within the run."
+        )
     if (enacted := auction.enacted_on()) and auction.rounds[0] < enacted:
         yield (
             f"schemes.{name}.rounds starts on {auction.rounds[0]}, before the enactment on "
             f"{enacted}. Correct one of the dates."
+        )
+
+
+def _relief_that_is_none(settings: ScenarioSettings, name: str, relief: TaxRelief) -> Iterator[str]:
+    for key in ("profit_rate", "rent_rate", "property_rate"):
+        if (getattr(relief, key) or 0) > max(getattr(settings.tax, key).values()):
+            yield (
+                f"schemes.{name}.{key} is above tax.{key}, and no plant would join for that. "
+                f"To raise a tax, give tax.{key} a table by year."
+            )
+    normal = min(settings.tax.depreciation_years, settings.plants.life_years)
+    if relief.depreciation_years and relief.duration_years < normal:
+        yield (
+            f"schemes.{name} changes depreciation for {relief.duration_years:g} years, after which "
+            f"a plant would deduct its investment again. Set its duration_years to {normal:g}."
         )

@@ -16,6 +16,7 @@ from hydrosim.inputs.prices import read_prices
 from hydrosim.inputs.quotas import read_quotas
 from hydrosim.inputs.rivers import read_rivers
 from hydrosim.plant.rivers import whole_years
+from hydrosim.scenario.cautions import cautions
 from hydrosim.scenario.documents import Document, lookup, override
 from hydrosim.scenario.schema import ScenarioSettings
 from hydrosim.scenario.validation import validate
@@ -59,6 +60,7 @@ class InputFiles:
         licenses, flows = self._licenses(settings), self._flows(settings)
         _check_areas(settings, licenses, flows)
         spot = self._spot(settings)
+        self._notes += cautions(settings)
         files, notes = tuple(dict.fromkeys(self._files)), tuple(dict.fromkeys(self._notes))
         self._files, self._notes = [], []
         return Variant(name, is_baseline, settings, licenses, flows, spot, files, notes)
@@ -86,6 +88,11 @@ class InputFiles:
             raise InputError(f"{path}: a run holds at most {MOST_LICENSES:,} licenses. Split it.")
         if file.is_register:
             self._notes.append(_REGISTER_NOTE)
+        elif early := int((file.rows["granted_date"].dt.year < settings.start_year).sum()):
+            self._notes.append(
+                f"Granted before the run: {early} of the licenses. They are first reviewed on its "
+                "first day, unless their terms have run out by then."
+            )
         if (idle := (file.rows["capacity_mw"] <= 0) | (file.rows["production_gwh"] <= 0)).any():
             names = ", ".join(file.rows["license_id"][idle])
             self._notes.append(f"Plants with no capacity or production are left out: {names}.")

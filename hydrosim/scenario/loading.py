@@ -87,11 +87,22 @@ def load(scenario: str | os.PathLike[str], overrides: Mapping[str, Any] | None =
     drafts = []
     for name, table in variants.items():
         label = layers[-1][0] + (f", variant {name}" if document.get("variants") else "")
-        sources = [*layers, (label, table), ("--set", override({}, shared))]
-        whole = override(merge(base, table), shared)
+        whole = merge(base, table)
+        own = {k: v for k, v in shared.items() if not _is_for_others(k, whole, variants)}
+        sources = [*layers, (label, table), ("--set", override({}, own))]
+        whole = override(whole, own)
         drafts.append(Draft(name, name == baseline, whole, label, sources, table))
     sweep = parse_sweep(document.get("sweep", {}), _sweep_source(layers, study))
     return assemble(path.stem, drafts, _without_set_keys(sweep, changes), InputFiles())
+
+
+def _is_for_others(key: str, whole: Document, variants: Mapping[str, Document]) -> bool:
+    """Whether a key is one of a scheme that this variant lacks, and some other variant has."""
+    parts = key.split(".")
+    if parts[0] != "schemes" or len(parts) < 3:
+        return False
+    scheme = ".".join(parts[:2])
+    return not lookup(whole, scheme) and any(lookup(each, scheme) for each in variants.values())
 
 
 def as_scenario(scenario: Scenario | str | os.PathLike[str]) -> Scenario:

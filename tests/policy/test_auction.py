@@ -70,3 +70,9 @@ def test_winners_who_are_paid_were_online_in_time():
     awarded = run.bids.dropna().groupby("license_id").date.max()[paid.license_id]
     assert len(paid) > 3
     assert np.all(paid.online_date.to_numpy() - awarded.to_numpy() <= pd.Timedelta(days=584))
+
+
+def test_npv_holders_bid_for_a_scheme_that_starts_after_they_could_be_online():
+    run = play(DEAR, everyone(rule="npv"), {"schemes.s": auction(starts="2025-01-01")})
+    assert run.bids[run.bids.date.dt.year == 2021].award.notna().any()
+    assert run.support_years.year.min() == 2025

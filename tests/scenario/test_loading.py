@@ -77,6 +77,8 @@ def steps(*kinds):
     return [{"date": f"{2020 + n}-01-01", "kind": kind} for n, kind in enumerate(kinds)]
 
 
+RELIEF = {"kind": "tax_relief", "profit_rate": 0.1}
+GRANT = {"kind": "grant", "share": 0.7}
 TARIFF = {"schemes.t": {"kind": "tariff", "price": 60}}
 
 
@@ -128,6 +130,13 @@ TARIFF = {"schemes.t": {"kind": "tariff", "price": 60}}
             premium(timeline=[steps("promise")[0] | {"terms": {"premium": -1}}]),
             "timeline[1].terms.premium",
         ),
+        ({"investors.required_return": 0.02}, "which the rule real_options cannot value"),
+        (premium(starts="2030-01-01", online_by="2029-01-01"), "so no plant is eligible"),
+        ({"schemes.a": auction(rounds=["2010-01-01"])}, "Add a round within the run"),
+        ({"schemes.a": RELIEF, "schemes.b": RELIEF}, "each refunds the taxes"),
+        ({"schemes.a": GRANT, "schemes.b": GRANT}, "pay more than the investment"),
+        ({"schemes.a": RELIEF | {"profit_rate": 0.6}}, "is above tax.profit_rate"),
+        ({"schemes.a": RELIEF | {"depreciation_years": 5}}, "Set its duration_years to 40"),
         (TARIFF | {"schemes.a": auction()}, "schemes.t and schemes.a cannot be stacked"),
         (market() | {"schemes.z": market()["schemes.s"]}, "there is one certificate market"),
         ({"schemes.s": market()["schemes.s"]}, "needs somebody to buy its certificates"),
@@ -165,3 +174,23 @@ def test_a_bad_file_is_named(tmp_path, text, message):
 def test_price_setting_schemes_for_different_plants_can_be_combined():
     small = {"schemes.t.max_capacity_mw": 1, "schemes.a": auction(min_capacity_mw=1.001)}
     assert list(hydrosim.load(TOY, TARIFF | small).settings()["schemes"]) == ["t", "a"]
+
+
+def test_a_schemes_key_is_set_in_the_variants_that_have_the_scheme():
+    variants = {"none": {}, "aid": {"schemes": {"g": GRANT}}}
+    scenario = hydrosim.load(TOY, {"variants": variants, "schemes.g.share": 0.2})
+    assert scenario.settings("none")["schemes"] == {}
+    assert scenario.settings("aid")["schemes"]["g"]["share"] == 0.2
+
+
+@pytest.mark.parametrize(
+    ("overrides", "note"),
+    [
+        ({"investors.anchoring": 0.8}, "80% of their required return is investors.usual_return"),
+        ({"target": {"gwh": 5, "year": 2060}}, "2060, is outside the run"),
+        ({"currency": "NOK"}, "now read as NOK: plants.maintenance_cost, tax.property_base."),
+    ],
+)
+def test_a_setting_that_may_surprise_gets_a_note(overrides, note):
+    assert note in hydrosim.check(hydrosim.load(TOY, overrides))
+    assert hydrosim.load(TOY).notes == []

@@ -106,3 +106,18 @@ def test_a_budget_is_committed_to_the_size_built():
     paid = run.plant_years.query("support_revenue > 0").license_id.unique()
     committed = 15 * 15 * 1000 * run.investments.set_index("license_id").production_gwh[paid].sum()
     assert 0.95 * 40e6 < committed <= 40e6
+
+
+def test_a_plant_beyond_its_owners_capital_is_built_smaller(tmp_path):
+    scene = license_table(tmp_path, ("a", "", "2020-01-01", 5, 18, 200))
+    scene = {key: value for key, value in scene.items() if not key.startswith("rivers.")}
+    scene["rivers.areas.flat"] = {"monthly_flow": [1] * 12, "monthly_spread": [0.9] * 12}
+    free, limited = (play(scene, everyone(rule="npv", capital_limit=x)) for x in (False, 3.2e6))
+    assert limited.investments.capex.item() <= 3.2e6 < free.investments.capex.item()
+
+
+def test_no_plant_yields_more_than_its_license():
+    run = play({"licenses.full_load_hours": 500, "licenses.non_professional_cost": 200})
+    plants = run.investments.merge(run.licenses, on="license_id")
+    assert len(plants) > 20
+    assert (plants.production_gwh_x <= plants.production_gwh_y * (1 + 1e-9)).all()
