@@ -28,12 +28,14 @@ class Investor(mesa.Agent):  # type: ignore[misc]
     ) -> None:
         super().__init__(model)
         self.name, self.behavior, self.rule = name, behavior, rule
+        self.licenses: list[int] = []
+        """The sites of all its licenses, whether they are granted, unused or built on."""
         self._review_month, self._review_months = review_month, behavior.review_months
         self._committed: defaultdict[int, float] = defaultdict(float)
 
-    def reviews_in(self, month: int) -> bool:
-        """Whether one of its regular reviews falls in a month, counted from the run's first."""
-        return month % self._review_months == self._review_month
+    def agenda(self, month: int) -> list[int]:
+        """The licenses that it takes up at a regular review in a month of the run."""
+        return self.licenses if month % self._review_months == self._review_month else []
 
     def finance(self, wishes: list[Wish], year: int) -> list[int]:
         """The sites that it builds now: the most NPV for the money first, up to its limit."""
@@ -65,4 +67,6 @@ def create_investors(
         month = streams(f"investor calendar {number}").random(len(names)) * behavior.review_months
         for index, name in enumerate(names):
             investors[name] = Investor(model, name, behavior, rules[rule[index]], int(month[index]))
+    for site, name in enumerate(licenses.owner):
+        investors[name].licenses.append(site)
     return [investors[name] for name in licenses.owner]

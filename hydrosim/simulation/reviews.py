@@ -39,7 +39,7 @@ class Reviews:
         model = self._model
         days = [*np.unique(month_start(model.calendar.days)).tolist(), NEVER]
         cycle = math.lcm(*(each.review_months for each in model.settings.investors.behaviors()))
-        regular = cache(lambda month: np.array([each.reviews_in(month) for each in model.owner]))
+        regular = cache(self._on_agendas)
         for month, (today, following) in enumerate(pairwise(days)):
             yield model.until(today, Hour.REVIEW)
             due = regular(month % cycle) | model.called | (model.appraiser.last_review_day == today)
@@ -49,6 +49,11 @@ class Reviews:
                     due[self.concerned(program, (today <= last) & (last < following))] = True
             model.called[:] = False
             self._hold(np.flatnonzero(due & model.unused))
+
+    def _on_agendas(self, month: int) -> Mask:
+        due = np.zeros(len(self._model.licenses), dtype=bool)
+        due[[site for investor in self._model.agents for site in investor.agenda(month)]] = True
+        return due
 
     def concerned(self, program: Program, among: Mask) -> Ints:
         """The unused licenses `among` some that stand to gain from a scheme as it stands."""
