@@ -36,10 +36,10 @@ from hydrosim.charts.page import COLORS
 ROOT = Path(__file__).parents[1]
 FORECAST_TO, HOLDOUT_FROM = 2025, 2013
 EXPERIMENTS = (
-    Experiment("Mixed", 2018, {}),
+    Experiment("Mixed", 2018, {"non_professional": 0}),
     Experiment("All NPV", 2018, {"professional": 0, "non_professional": 0}),
     Experiment("All real options", 2018, {"professional": 1, "non_professional": 1}),
-    Experiment("Mixed, to 2012", HOLDOUT_FROM - 1, {}),
+    Experiment("Mixed, to 2012", HOLDOUT_FROM - 1, {"non_professional": 0}),
 )
 
 

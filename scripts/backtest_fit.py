@@ -48,8 +48,8 @@ PARAMETERS = {
     # Below 15, the limit would rule out the larger plants, which were built.
     "capital_limit": Parameter("A professional's yearly limit, million euros", 30, 15, 15, 100),
     "cost_spread": Parameter("The spread of investment costs", 0.25, 0.08, 0.1, 0.6),
+    "site_cost_growth": Parameter("Yearly rise in the cost of new sites", 0.02, 0.02, 0, 0.1),
     "professional": Parameter("Share of professionals on real options", 0.75, 0.3, 0, 1),
-    "non_professional": Parameter("Share of the others on real options", 0.25, 0.3, 0, 1),
 }
 
 
@@ -74,6 +74,7 @@ def keys(values: dict[str, float]) -> dict[str, Any]:
     """The scenario keys that the parameters set."""
     overrides: dict[str, Any] = {
         "licenses.cost_spread": values["cost_spread"],
+        "licenses.site_cost_growth": values["site_cost_growth"],
         "investors.anchoring": values["anchoring"],
         "investors.usual_return": values["usual_return"],
         "investors.professional.capital_limit": round(values["capital_limit"] * 1e6),

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from hydrosim.agents.settings import Population
-from hydrosim.days import Ints, new_year, whole_days
+from hydrosim.days import YEAR, Ints, new_year, whole_days
 from hydrosim.plant.settings import PlantSettings
 from hydrosim.settings import FIRST_YEAR, LAST_YEAR, in_year
 from hydrosim.streams import Streams
@@ -76,7 +76,13 @@ class CostIndex:
         self._days = np.array([new_year(year) for year in years], dtype=float)
         logs = np.cumsum([0.0, *growth])
         self._logs = logs - logs[price_year - FIRST_YEAR :][:2].mean()
+        self._site_growth, self._base_day = population.site_cost_growth, new_year(price_year) + 182
 
     def __call__(self, day: Ints | int) -> Floats:
         """The index on each day."""
         return np.asarray(np.exp(np.interp(day, self._days, self._logs)))
+
+    def of_new_sites(self, granted_day: Ints) -> Floats:
+        """The index for the sites that are licensed on each day, which grow poorer with time."""
+        years = (granted_day - self._base_day) / YEAR
+        return np.asarray(self(granted_day) * np.exp(self._site_growth * years))

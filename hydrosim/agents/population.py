@@ -40,7 +40,9 @@ def drawn_licenses(
         granted_day=granted,
         capacity_mw=capacity,
         production_mwh=capacity * hours,
-        investment_cost=_draw_costs(population, investor_type, costs(granted), streams),
+        investment_cost=_draw_costs(
+            population, investor_type, costs.of_new_sites(granted), streams
+        ),
         price_area=np.array(areas, dtype=object)[split(streams("license area"), count, shares)],
     )
 
@@ -69,7 +71,7 @@ def register_licenses(
     wait = streams("license grant").exponential(_YEARS_TO_DECIDE[investor_type])
     granted = _days(rows["commissioned_date"]) - whole_days(build_years + wait)
     granted = np.maximum(granted, new_year(start_year))
-    cost = _draw_costs(population, investor_type, costs(granted), streams)
+    cost = _draw_costs(population, investor_type, costs.of_new_sites(granted), streams)
     return _from_rows(rows, owner, investor_type, granted, cost)
 
 

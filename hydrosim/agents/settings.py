@@ -78,6 +78,9 @@ class Population(Settings):
     """Standard deviation of the logarithm of the investment. Assumption."""
     cost_growth: Schedule[Rate] = always(0.025)
     """Yearly growth of building costs, for any license. Assumption."""
+    site_cost_growth: Annotated[Rate, Field(ge=-0.2, le=0.2)] = 0
+    """The best sites are licensed first: drawn costs rise this much more with each year of the
+    grant, from no change in `price_year`."""
     term_years: Years = 5
     """A license lapses unless the plant is ordered within this time (Nygård, Section 3.1)."""
     extensions: Annotated[int, Field(ge=0, le=100)] = 1

@@ -54,6 +54,12 @@ def test_the_cost_index_compounds_its_growth():
     assert index(new_year(2012)) == pytest.approx(np.exp(0.01 + 0.12))
 
 
+def test_later_licenses_can_be_for_dearer_sites():
+    flat, rising = (play({"licenses.site_cost_growth": g}).licenses for g in (0, 0.04))
+    years = (flat.granted_date - np.datetime64("2020-07-01")).dt.days / 365.25
+    np.testing.assert_allclose(rising.investment_cost / flat.investment_cost, np.exp(0.04 * years))
+
+
 def test_a_stock_of_licenses_can_wait_at_the_start():
     run = play({"licenses.waiting_at_start": 0.25})
     earlier = run.licenses[run.licenses.granted_date < "2020-01-01"]
