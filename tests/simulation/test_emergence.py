@@ -140,7 +140,12 @@ def norway(seed, scenario="norway", wind_decline=None):
     flat = (
         {} if wind_decline is None else {"certificates.competitors.wind.cost_decline": wind_decline}
     )
-    return play({"end_year": 2023}, flat, scenario=scenario, seed=seed)
+    return play(
+        {"end_year": 2035 if scenario == "norway" and not flat else 2023},
+        flat,
+        scenario=scenario,
+        seed=seed,
+    )
 
 
 def yearly_price(run):
@@ -158,6 +163,8 @@ def test_norways_certificate_price_moves_against_the_bank_and_collapses(seed):
     days = norway(seed).market_days.query("date >= '2012-01-01'")
     assert days.certificate_price.between(0, days.penalty_price).all()
     assert days.certificate_price.corr(days.certificate_bank) < -0.3
+    early = days[days.date < "2024-01-01"]
+    assert early.certificate_price.corr(early.certificate_bank) < 0
     prices = yearly_price(norway(seed))
     assert 12 < prices.loc[2012:2016].mean() < 28
     assert prices[2023] < 5
