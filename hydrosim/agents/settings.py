@@ -198,13 +198,9 @@ class InvestorSettings(Settings):
                 table = table | {name: defaults | given}
         return table
 
-    def return_in(self, year: int) -> float:
-        """The required return before each type's premium."""
-        return self._anchored(in_year(self.required_return, year), self.usual_return)
-
     def discount_rates(self, year: int) -> tuple[float, ...]:
         """Each type's required return, in the order of `INVESTOR_TYPES`."""
-        required = self.return_in(year)
+        required = self._anchored(in_year(self.required_return, year), self.usual_return)
         return tuple(required + each.return_premium for each in self.behaviors())
 
     def expected_drift(self, curve_slope: float, inflation: float) -> float:

@@ -57,9 +57,9 @@ def _no_licenses(settings: ScenarioSettings) -> Iterator[str]:
 
 def _returns_too_low(settings: ScenarioSettings) -> Iterator[str]:
     investors = settings.investors
-    for kind, behavior in zip(INVESTOR_TYPES, investors.behaviors(), strict=True):
+    for number, behavior in enumerate(investors.behaviors()):
         for year in range(settings.start_year, settings.end_year + 2):
-            rate = investors.return_in(year) + behavior.return_premium
+            kind, rate = INVESTOR_TYPES[number], investors.discount_rates(year)[number]
             asks = f"investors.required_return with investors.{kind}.return_premium is {rate:g}"
             if rate <= 0:
                 yield f"{asks} in {year}. Raise it above 0."
