@@ -33,7 +33,7 @@ class Sweep:
         """
         sales = self.captured * self.production_mwh
         now = np.argmax(margin.value * sales - self.cost)
-        later = np.argmax(sales / self.cost ** (1 - margin.inverse_beta))
+        later = np.argmax(sales / self.cost ** (1 - 1 / margin.beta))
         best = int(now), int(later)
         near = slice(max(min(best) - _MARGIN_DESIGNS, 0), max(best) + _MARGIN_DESIGNS + 1)
         columns = {name: column[near] for name, column in vars(self).items() if name != "turbine"}

@@ -1,19 +1,14 @@
 """Option and cash-flow mathematics: pure functions on numbers and arrays.
 
 Importing this package loads NumPy alone. Numba and SciPy load when a function needs them.
-An argument for which a formula has no meaning raises a ValueError.
+An argument for which a formula has no meaning raises a ValueError. Only the names in `__all__`
+are public; docs/valuation/README.md describes them.
 """
 
 from hydrosim.valuation.accounts import Budget, Component, cash_flows
-from hydrosim.valuation.capacity import (
-    Margin,
-    choose_capacity,
-    choose_seasonal_capacity,
-    fixed_size_trigger,
-)
-from hydrosim.valuation.curves import Exponential, Quadratic, price_correction
+from hydrosim.valuation.capacity import Margin, choose_capacity, fixed_size_trigger
+from hydrosim.valuation.curves import Exponential
 from hydrosim.valuation.discounting import annuity_factor
-from hydrosim.valuation.estimation import trend_from_forwards, volatility_from_quotes
 from hydrosim.valuation.european import black_scholes
 from hydrosim.valuation.exact import PolicyRisk, exact_rule
 from hydrosim.valuation.exposure import Exposure
@@ -22,19 +17,15 @@ from hydrosim.valuation.lattice import Action, Lattice, lattice_value
 from hydrosim.valuation.project import Beliefs, Decision, PresentValues, npv_rule
 from hydrosim.valuation.quasi_analytic import quasi_analytic_rule
 from hydrosim.valuation.returns import (
-    capm,
     internal_rates,
     levelized_cost,
     modified_internal_rate,
     net_present_value,
     payback_years,
-    wacc,
 )
 from hydrosim.valuation.switching import Seller, contract_switching
-from hydrosim.valuation.tariff import portuguese_tariff
-from hydrosim.valuation.taxes import Plant, Taxes, net_cost
-from hydrosim.valuation.trees import Stage, decision_tree, staged_trees
-from hydrosim.valuation.volatility import project_volatility
+from hydrosim.valuation.taxes import Plant, Taxes
+from hydrosim.valuation.trees import decision_tree
 
 __all__ = [
     "Action",
@@ -51,16 +42,12 @@ __all__ = [
     "Plant",
     "PolicyRisk",
     "PresentValues",
-    "Quadratic",
     "Seller",
-    "Stage",
     "Taxes",
     "annuity_factor",
     "black_scholes",
-    "capm",
     "cash_flows",
     "choose_capacity",
-    "choose_seasonal_capacity",
     "contract_switching",
     "decision_tree",
     "exact_rule",
@@ -69,16 +56,8 @@ __all__ = [
     "lattice_value",
     "levelized_cost",
     "modified_internal_rate",
-    "net_cost",
     "net_present_value",
     "npv_rule",
     "payback_years",
-    "portuguese_tariff",
-    "price_correction",
-    "project_volatility",
     "quasi_analytic_rule",
-    "staged_trees",
-    "trend_from_forwards",
-    "volatility_from_quotes",
-    "wacc",
 ]

@@ -10,7 +10,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from hydrosim.valuation.checks import require_finite, require_non_negative, require_positive
-from hydrosim.valuation.financing import Grant, Loan
+from hydrosim.valuation.financing import Grant, Loan, repayments
 from hydrosim.valuation.numbers import Floats, Numbers
 
 
@@ -63,14 +63,6 @@ class Budget:
             if not 0 <= rate < 1:
                 raise ValueError(f"{name} must be at least 0 and below 1, not {rate:g}")
 
-    def by_year(self, amounts: Numbers) -> Floats:
-        """Amounts for the operating years, with zeros before them for today and construction."""
-        if np.shape(amounts)[-1:] not in ((), (1,), (self.life_years,)):
-            raise ValueError(f"give one amount, or one for each of the {self.life_years} years")
-        running = amounts * np.ones(self.life_years)
-        idle = np.zeros((*running.shape[:-1], self.construction_years + 1))
-        return np.concatenate([idle, running], axis=-1)
-
 
 @dataclass(frozen=True)
 class CashFlows:
@@ -107,8 +99,8 @@ def cash_flows(budget: Budget) -> CashFlows:
     """
     year = np.arange(budget.construction_years + budget.life_years + 1.0)
     prices = (1 + budget.inflation) ** year
-    revenue = budget.by_year(budget.revenue) * prices
-    operating_cost = budget.by_year(budget.operating_cost) * prices
+    revenue = by_year(budget, budget.revenue) * prices
+    operating_cost = by_year(budget, budget.operating_cost) * prices
     paid = np.diff(_share_paid(budget, year), prepend=0.0)
     investment, depreciation = _capital(budget, paid, prices)
     grant, loans, interest = _financing(budget, paid)
@@ -132,6 +124,15 @@ def cash_flows(budget: Budget) -> CashFlows:
         tax_shield=tax_shield,
         equity_cash_flow=free + grant + loans - interest + tax_shield,
     )
+
+
+def by_year(budget: Budget, amounts: Numbers) -> Floats:
+    """Amounts for the operating years, with zeros before them for today and construction."""
+    if np.shape(amounts)[-1:] not in ((), (1,), (budget.life_years,)):
+        raise ValueError(f"give one amount, or one for each of the {budget.life_years} years")
+    running = amounts * np.ones(budget.life_years)
+    idle = np.zeros((*running.shape[:-1], budget.construction_years + 1))
+    return np.concatenate([idle, running], axis=-1)
 
 
 def _share_paid(budget: Budget, year: Floats) -> Floats:
@@ -168,7 +169,7 @@ def _financing(budget: Budget, paid: Floats) -> tuple[Floats, Floats, Floats]:
     """The grant and the loans, each received less repaid, and interest on the opening balance."""
 
     def received(source: Loan | Grant) -> Floats:
-        return source.amount * paid - budget.by_year(source.repayments(budget.life_years))
+        return source.amount * paid - by_year(budget, repayments(source, budget.life_years))
 
     loans, interest = np.zeros_like(paid), np.zeros_like(paid)
     for loan in budget.loans:

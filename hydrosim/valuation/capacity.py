@@ -4,6 +4,7 @@ The margin θ, price less variable cost, follows a geometric Brownian motion wit
 volatility that `Beliefs` gives for power. Size m is mean production in MWh a year.
 """
 
+import math
 from collections.abc import Callable
 from dataclasses import dataclass
 
@@ -48,11 +49,12 @@ class Margin:
         return (self.price - self.variable_cost) * self.annuity
 
     @property
-    def inverse_beta(self) -> float:
-        """1/β of Eq. 12; zero if the margin can never rise."""
+    def beta(self) -> float:
+        """β of Eq. 12; infinite if the margin can never rise."""
         beliefs, variance = self.beliefs, self.beliefs.power_volatility**2
         log_drift = beliefs.power_drift - variance / 2
-        return float(inverse_beta(beliefs.discount_rate, log_drift, variance))
+        inverse = float(inverse_beta(beliefs.discount_rate, log_drift, variance))
+        return 1 / inverse if inverse else math.inf
 
 
 @dataclass(frozen=True)
@@ -63,7 +65,7 @@ class CapacityChoice:
     trigger_price: Numbers
     production_at_trigger_mwh: Numbers
     production_now_mwh: Numbers
-    """The best size for one who must build today."""
+    """The best size for one who must build today: 0 if no size earns what it adds to the cost."""
     npv: Numbers
     """Of building that size today."""
     option_value: Numbers
@@ -77,7 +79,7 @@ def choose_capacity(margin: Margin, cost: Exponential) -> CapacityChoice:
     >>> choice.invest, round(choice.trigger_price, 1)
     (False, 33.8)
     """
-    b, markup = cost.growth_per_mwh, 1 / (1 - margin.inverse_beta)
+    b, markup = cost.growth_per_mwh, 1 / (1 - 1 / margin.beta)
     if markup > 500:
         raise ValueError(
             "the trigger is too high to compute, so waiting pays at any price: "
@@ -107,7 +109,7 @@ def choose_seasonal_capacity(
     for name, curve in (("cost", cost), ("price correction", correction)):
         if np.any(curve(np.linspace(low, high, 257)) <= 0):
             raise ValueError(f"the {name} must be above zero at every size")
-    unit_value, weight = margin.value, 1 - margin.inverse_beta
+    unit_value, weight = margin.value, 1 - 1 / margin.beta
     now = _best_size(lambda m: unit_value * correction(m) * m - cost(m), low, high)
     later = _best_size(lambda m: correction(m) * m / cost(m) ** weight, low, high)
     return _choice(margin, cost, correction, now, later)
@@ -125,19 +127,15 @@ def fixed_size_trigger(margin: Margin, investment: Numbers, production_mwh: Numb
     require_finite(investment=investment)
     require_positive(production_mwh=production_mwh)
     breakeven = np.maximum(investment, 0.0) / (production_mwh * margin.annuity)
-    trigger: Numbers = plain(margin.variable_cost + breakeven / (1 - margin.inverse_beta))
+    trigger: Numbers = plain(margin.variable_cost + breakeven / (1 - 1 / margin.beta))
     return trigger
 
 
 def _choice(
-    margin: Margin,
-    cost: Curve,
-    correction: Curve,
-    now: Numbers,
-    later: Numbers,
+    margin: Margin, cost: Curve, correction: Curve, now: Numbers, later: Numbers
 ) -> CapacityChoice:
     """Eq. 21, given the best size today and the best size at the trigger."""
-    inverse, investment = margin.inverse_beta, cost(later)
+    inverse, investment = 1 / margin.beta, cost(later)
     trigger = fixed_size_trigger(margin, investment, correction(later) * later)
     progress = (margin.price - margin.variable_cost) / (trigger - margin.variable_cost)
     npv = margin.value * correction(now) * now - cost(now)

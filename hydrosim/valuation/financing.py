@@ -32,24 +32,6 @@ class Loan:
                 "or nothing is ever repaid"
             )
 
-    def repayments(self, life_years: int) -> Floats:
-        """The principal repaid in each operating year.
-
-        >>> Loan(210, rate=0.10, years=3, grace_years=1).repayments(life_years=4).round(6)
-        array([  0., 100., 110.,   0.])
-        """
-        if self.years > life_years:
-            raise ValueError(
-                f"a loan or grant repaid over {self.years} years outlasts the plant's "
-                f"{life_years}: shorten it"
-            )
-        # In an annuity, each repayment exceeds the last by the interest that the last one saved.
-        growth = 1.0 + self.rate if self.annuity else 1.0
-        parts = growth ** np.arange(self.years - self.grace_years)
-        return np.pad(
-            self.amount * parts / parts.sum(), (self.grace_years, life_years - self.years)
-        )
-
 
 @dataclass(frozen=True)
 class Grant:
@@ -65,6 +47,22 @@ class Grant:
         if self.repayable > self.amount:
             raise ValueError("the repayable part of a grant cannot exceed the grant")
 
-    def repayments(self, life_years: int) -> Floats:
-        """What is repaid in each operating year."""
-        return Loan(self.repayable, 0.0, self.years, self.grace_years).repayments(life_years)
+
+def repayments(source: Loan | Grant, life_years: int) -> Floats:
+    """The principal repaid in each operating year.
+
+    >>> repayments(Loan(210, rate=0.10, years=3, grace_years=1), life_years=4).round(6)
+    array([  0., 100., 110.,   0.])
+    """
+    if isinstance(source, Grant):
+        source = Loan(source.repayable, 0.0, source.years, source.grace_years)
+    if source.years > life_years:
+        raise ValueError(
+            f"a loan or grant repaid over {source.years} years outlasts the plant's "
+            f"{life_years}: shorten it"
+        )
+    # In an annuity, each repayment exceeds the last by the interest that the last one saved.
+    growth = 1.0 + source.rate if source.annuity else 1.0
+    parts = growth ** np.arange(source.years - source.grace_years)
+    idle_years = source.grace_years, life_years - source.years
+    return np.pad(source.amount * parts / parts.sum(), idle_years)

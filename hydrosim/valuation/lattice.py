@@ -1,6 +1,7 @@
 """The binomial lattice of Cox, Ross and Rubinstein (Santos and Soares 2012, Eq. 6 to 8)."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -54,32 +55,7 @@ class Lattice:
     def probability(self) -> float:
         """p = (exp((r - q)Δt) - d)/(u - d) (Eq. 7), or a half where u = d and any p serves."""
         u = self.up
-        return (math.exp(self._log_growth) - 1 / u) / (u - 1 / u) if u > 1 else 0.5
-
-    @property
-    def weights(self) -> tuple[float, float]:
-        """What a unit at the lower and at the upper next node is worth now (Eq. 8)."""
-        discount = math.exp(-self.risk_free_rate * self.step_years)
-        return discount * (1 - self.probability), discount * self.probability
-
-    @property
-    def trend(self) -> float:
-        """How the middle node grows a step: not at all, unless there is no volatility to do it."""
-        return 1.0 if self.up > 1 else math.exp(self._log_growth)
-
-    @property
-    def _log_growth(self) -> float:
-        return (self.risk_free_rate - self.payout_yield) * self.step_years
-
-    def multiples(self, step: int) -> Floats:
-        """The value at each node of a step over today's value, lowest first."""
-        logs = math.log(self.up) * np.arange(-step, step + 1, 2)
-        return np.asarray(self.trend**step * np.exp(logs.clip(-_LARGEST_LOG, _LARGEST_LOG)))
-
-    def step_back(self, values: Floats) -> Floats:
-        """The worth, one step earlier, of receiving `values`."""
-        down, up = self.weights
-        return down * values[:-1] + up * values[1:]
+        return (_growth(self) - 1 / u) / (u - 1 / u) if u > 1 else 0.5
 
 
 @dataclass(frozen=True)
@@ -123,15 +99,48 @@ def lattice_value(project_value: Numbers, lattice: Lattice, *actions: Action) ->
     """
     from hydrosim.valuation.lattice_kernel import roll_back
 
-    require_non_negative(project_value=project_value)
-    if not actions:
-        raise ValueError("give at least one action, such as Action.invest(cost)")
+    require_option(project_value, actions)
     terms = np.array(
         np.broadcast_arrays(*(t for a in actions for t in (a.share * project_value, a.cash))),
         dtype=float,
     )
     by_project = np.ascontiguousarray(terms.reshape(len(terms), -1).T).reshape(-1, len(actions), 2)
-    last, before = lattice.multiples(lattice.steps), lattice.multiples(lattice.steps - 1)
-    values = roll_back(by_project, last, before, lattice.trend, *lattice.weights)
+    last, before = multiples(lattice, lattice.steps), multiples(lattice, lattice.steps - 1)
+    values = roll_back(by_project, last, before, _trend(lattice), *_weights(lattice))
     value: Numbers = plain(values.reshape(terms.shape[1:]))
     return value
+
+
+def require_option(project_value: Numbers, actions: Sequence[Action]) -> None:
+    """Raise a ValueError unless there is a project, and something to do with it."""
+    require_non_negative(project_value=project_value)
+    if not actions:
+        raise ValueError("give at least one action, such as Action.invest(cost)")
+
+
+def multiples(lattice: Lattice, step: int) -> Floats:
+    """The value at each node of a step over today's value, lowest first."""
+    logs = math.log(lattice.up) * np.arange(-step, step + 1, 2)
+    return np.asarray(_trend(lattice) ** step * np.exp(logs.clip(-_LARGEST_LOG, _LARGEST_LOG)))
+
+
+def step_back(lattice: Lattice, values: Floats) -> Floats:
+    """The worth, one step earlier, of receiving `values`."""
+    down, up = _weights(lattice)
+    return down * values[:-1] + up * values[1:]
+
+
+def _weights(lattice: Lattice) -> tuple[float, float]:
+    """What a unit at the lower and at the upper next node is worth now (Eq. 8)."""
+    discount = math.exp(-lattice.risk_free_rate * lattice.step_years)
+    return discount * (1 - lattice.probability), discount * lattice.probability
+
+
+def _growth(lattice: Lattice) -> float:
+    """exp((r - q)Δt): how the value is expected to grow in a step, free of risk."""
+    return math.exp((lattice.risk_free_rate - lattice.payout_yield) * lattice.step_years)
+
+
+def _trend(lattice: Lattice) -> float:
+    """How the middle node grows a step: not at all, unless there is no volatility to do it."""
+    return 1.0 if lattice.up > 1 else _growth(lattice)

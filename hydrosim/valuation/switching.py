@@ -10,7 +10,7 @@ import numpy as np
 
 from hydrosim.valuation.checks import require_finite, require_non_negative, require_positive
 from hydrosim.valuation.discounting import annuity_factor
-from hydrosim.valuation.lattice import Lattice
+from hydrosim.valuation.lattice import Lattice, multiples, step_back
 from hydrosim.valuation.numbers import Floats, Numbers
 from hydrosim.valuation.returns import discounted, internal_rates
 
@@ -39,15 +39,6 @@ class Seller:
             spot_price=self.spot_price,
             contract_years=self.contract_years,
         )
-
-    def cash_flow(self, price: Numbers) -> Numbers:
-        """One year's, at this price."""
-        return self.fixed + self.per_price * price
-
-    def annuity(self, rate: float, start: int = 0, end: int | None = None) -> float:
-        """Year 0's value of one unit in each year after `start`, up to `end` or the plant's end."""
-        factors = discounted(np.ones(self.life_years + 1), rate)[1:]
-        return float(factors[start:end].sum())
 
 
 @dataclass(frozen=True)
@@ -96,12 +87,12 @@ def contract_switching(seller: Seller) -> Switching:
     # Two columns roll back together: always at spot, and the better of the two.
     ahead = np.zeros((years[-1] + 2, 2))
     for year in range(years[-1], -1, -1):
-        ahead = lattice.step_back(ahead)
+        ahead = step_back(lattice, ahead)
         if year in years:
             choice = choices[years.index(year)]
             ahead[:, 0] += choice.spot_value
             ahead[:, 1] += np.maximum(choice.spot_value, choice.contract_value)
-    static = seller.cash_flow(seller.contract_price) * seller.annuity(seller.discount_rate)
+    static = _cash_flow(seller, seller.contract_price) * _annuity(seller, seller.discount_rate)
     return Switching(float(static), float(ahead[0, 0]), float(ahead[0, 1]), growth, choices)
 
 
@@ -120,10 +111,20 @@ def break_even_contract(
     return spot_price * spot / annuity_factor(rate, contract_growth, 0.0, years)
 
 
+def _cash_flow(seller: Seller, price: float) -> float:
+    return seller.fixed + seller.per_price * price
+
+
+def _annuity(seller: Seller, rate: float, start: int = 0, end: int | None = None) -> float:
+    """Year 0's value of one unit in each year after `start`, up to `end` or the plant's end."""
+    factors = discounted(np.ones(seller.life_years + 1), rate)[1:]
+    return float(factors[start:end].sum())
+
+
 def _risk_neutral_growth(seller: Seller) -> float:
     """The growth at which spot sales, discounted free of risk, are worth their plain DCF value."""
-    value = seller.cash_flow(seller.spot_price) * seller.annuity(seller.discount_rate)
-    moving = value - seller.fixed * seller.annuity(seller.risk_free_rate)
+    value = _cash_flow(seller, seller.spot_price) * _annuity(seller, seller.discount_rate)
+    moving = value - seller.fixed * _annuity(seller, seller.risk_free_rate)
     if moving <= 0:
         raise ValueError(
             f"no risk premium fits a spot price of {seller.spot_price:g}: at the risk-free rate, "
@@ -149,14 +150,14 @@ def _price_lattice(seller: Seller, growth: float) -> Lattice:
 
 def _choice(seller: Seller, lattice: Lattice, growth: float, year: int) -> SalesChoice:
     term = min(seller.contract_years, seller.life_years - year)
-    per_price = seller.per_price * seller.annuity(
-        (1 + seller.risk_free_rate) / (1 + growth) - 1, end=term
-    )
-    fixed = seller.fixed * seller.annuity(seller.risk_free_rate, end=term)
+    net_rate = (1 + seller.risk_free_rate) / (1 + growth) - 1
+    per_price = seller.per_price * _annuity(seller, net_rate, end=term)
+    fixed = seller.fixed * _annuity(seller, seller.risk_free_rate, end=term)
     # Valued as in the plain DCF and carried forward free of risk, so that contracts throughout
     # add up to the static value.
-    today = seller.annuity(seller.discount_rate, year, year + term)
-    contract = seller.cash_flow(seller.contract_price) * today * (1 + seller.risk_free_rate) ** year
-    prices = seller.spot_price * lattice.multiples(year)
+    today = _annuity(seller, seller.discount_rate, year, year + term)
+    yearly = _cash_flow(seller, seller.contract_price)
+    contract = yearly * today * (1 + seller.risk_free_rate) ** year
+    prices = seller.spot_price * multiples(lattice, year)
     switch_price = max(float(contract - fixed) / per_price, 0.0)
     return SalesChoice(year, prices, fixed + per_price * prices, float(contract), switch_price)

@@ -36,20 +36,18 @@ def portuguese_tariff(
     technology_factor: Numbers = 4.5,
     peak_share: Numbers | None = None,
     avoided_losses: Numbers = 0.035,
-    price_index: Numbers = 1.0,
 ) -> Tariff:
-    """[KMHO·(PF + PV) + PA·Z] · IPC / (1 - LEV), for a yearly production spread over 12 months.
+    """[KMHO·(PF + PV) + PA·Z] / (1 - LEV) at today's prices, for 12 months of equal production.
 
-    Z is `technology_factor`, LEV `avoided_losses` and IPC `price_index`. KMHO weighs the
-    `peak_share` of production at 1.15 and the rest at 0.80; without a share it is 1. The paper
-    leaves out two terms of PF. These reproduce its Table 9: COEF is monthly kWh / (576 h × kW),
-    and POT is monthly kWh / 720 h.
+    Z is `technology_factor` and LEV `avoided_losses`. KMHO weighs the `peak_share` of production
+    at 1.15 and the rest at 0.80; without a share it is 1. The paper leaves out two terms of PF.
+    These reproduce its Table 9: COEF is monthly kWh / (576 h × kW), and POT is monthly kWh / 720 h.
 
     >>> round(portuguese_tariff(1332.808, 0.5, technology_factor=4.2).yearly)
     96672
     """
     require_non_negative(production_mwh=production_mwh, technology_factor=technology_factor)
-    require_positive(capacity_mw=capacity_mw, price_index=price_index)
+    require_positive(capacity_mw=capacity_mw)
     if np.any(production_mwh > 8784 * capacity_mw):
         raise ValueError("production_mwh is more than capacity_mw can produce in a year")
     if not np.all((avoided_losses >= 0) & (avoided_losses < 1)):
@@ -59,7 +57,7 @@ def portuguese_tariff(
     variable = _VARIABLE_EUR_PER_KWH * kwh
     environmental = _CARBON_EUR_PER_GRAM * _CARBON_GRAMS_PER_KWH * kwh
     base = _modulation(peak_share) * (fixed + variable) + technology_factor * environmental
-    return Tariff(fixed, variable, environmental, base * price_index / (1 - avoided_losses))
+    return Tariff(fixed, variable, environmental, base / (1 - avoided_losses))
 
 
 def _modulation(peak_share: Numbers | None) -> Numbers:

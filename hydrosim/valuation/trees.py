@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from hydrosim.valuation.checks import require_finite, require_non_negative
-from hydrosim.valuation.lattice import Action, Lattice
+from hydrosim.valuation.lattice import Action, Lattice, multiples, require_option, step_back
 from hydrosim.valuation.numbers import Floats
 
 _MOST_STEPS_KEPT = 100
@@ -57,12 +57,10 @@ def decision_tree(project_value: float, lattice: Lattice, *actions: Action) -> D
     >>> [nodes.decision.tolist() for nodes in tree.steps]
     [['wait'], ['abandon', 'wait'], ['abandon', 'expire', 'expire']]
     """
-    require_non_negative(project_value=project_value)
-    if not actions:
-        raise ValueError("give at least one action, such as Action.invest(cost)")
+    require_option(project_value, actions)
     right = _Right(lattice, _step_at(lattice, lattice.years), [action.name for action in actions])
     for step in range(right.last_step, -1, -1):
-        project = project_value * lattice.multiples(step)
+        project = project_value * multiples(lattice, step)
         right.decide(step, project, np.array([a.share * project + a.cash for a in actions]))
     return right.tree()
 
@@ -86,7 +84,7 @@ def staged_trees(
         raise ValueError("give one or more stages, in the order in which they fall due")
     rights = [_Right(lattice, end, ["invest"]) for end in ends]
     for step in range(ends[-1], -1, -1):
-        bought = project = project_value * lattice.multiples(step)
+        bought = project = project_value * multiples(lattice, step)
         for stage, right in zip(reversed(stages), reversed(rights), strict=True):
             if step <= right.last_step:
                 bought = right.decide(step, project, bought[np.newaxis] - stage.cost)
@@ -115,7 +113,7 @@ class _Right:
 
     def decide(self, step: int, project: Floats, gains: Floats) -> Floats:
         """The option's value at a step, given what each action would gain at each node."""
-        waiting, best = self._lattice.step_back(self._value), gains.max(axis=0)
+        waiting, best = step_back(self._lattice, self._value), gains.max(axis=0)
         self._value = np.asarray(np.maximum(waiting, best))
         if step % self._stride == 0 or step == self.last_step:
             acts = best > waiting * (1 + 1e-10)  # rounding must not break a tie

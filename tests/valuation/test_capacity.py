@@ -6,16 +6,9 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from hydrosim.valuation import (
-    Beliefs,
-    Exponential,
-    Margin,
-    Quadratic,
-    choose_capacity,
-    choose_seasonal_capacity,
-    fixed_size_trigger,
-    price_correction,
-)
+from hydrosim.valuation import Beliefs, Exponential, Margin, choose_capacity, fixed_size_trigger
+from hydrosim.valuation.capacity import choose_seasonal_capacity
+from hydrosim.valuation.curves import Quadratic, price_correction
 
 MARGIN = Margin(32.79, 1.19, 30, Beliefs(0.058, 0.0069, 0.1335))
 PROJECTS = Exponential(np.array([4.72e5, 3.46e5, 3.18e5]), np.array([1.37e-4, 2.21e-4, 3.18e-4]))
@@ -29,7 +22,7 @@ def test_three_projects_in_one_call():
 
 
 def test_the_option_value_is_equation_16():
-    a, b, beta = PROJECTS.scale, PROJECTS.growth_per_mwh, 1 / MARGIN.inverse_beta
+    a, b, beta = PROJECTS.scale, PROJECTS.growth_per_mwh, MARGIN.beta
     constant = (MARGIN.annuity / (a * b)) ** beta * math.exp(-beta) * a / (beta - 1)
     found = choose_capacity(replace(MARGIN, price=11.19), PROJECTS).option_value
     assert found == pytest.approx(constant * 10**beta)
@@ -44,7 +37,7 @@ def test_the_search_finds_the_closed_form():
 
 def test_quadratic_cost_meets_its_first_order_conditions():
     # With I = c₀ + c₂m², today's size is θε/2c₂, and at the trigger m² = c₀β/(c₂(β - 2)).
-    beta = 1 / MARGIN.inverse_beta
+    beta = MARGIN.beta
     choice = choose_seasonal_capacity(MARGIN, Quadratic(6e5, 0, 0.016), (1e3, 4e4))
     assert choice.production_now_mwh == pytest.approx(MARGIN.value / 0.032)
     assert choice.production_at_trigger_mwh == pytest.approx(
@@ -56,7 +49,7 @@ def test_seasonal_choice_equals_a_brute_force_search_over_trigger_and_size():
     cost, correction = Quadratic(1.2e6, -90, 0.016), Quadratic(1.02, -3e-6, -2e-10)
     sizes, margins = np.linspace(6e3, 2e4, 1401)[:, np.newaxis], np.linspace(9, 40, 1551)
     npv = (margins * MARGIN.annuity * correction(sizes) * sizes - cost(sizes)).max(axis=0)
-    option = npv * (9 / margins) ** (1 / MARGIN.inverse_beta)
+    option = npv * (9 / margins) ** MARGIN.beta
     choice = choose_seasonal_capacity(replace(MARGIN, price=10.19), cost, (6e3, 2e4), correction)
     assert choice.trigger_price == pytest.approx(1.19 + margins[option.argmax()], abs=0.02)
     assert choice.option_value == pytest.approx(option.max(), rel=1e-5)

@@ -2,8 +2,11 @@ import numpy as np
 import pytest
 from scipy.stats import lognorm
 
-from hydrosim.valuation import trend_from_forwards, volatility_from_quotes
-from hydrosim.valuation.estimation import lognormal_between
+from hydrosim.valuation.estimation import (
+    lognormal_between,
+    trend_from_forwards,
+    volatility_from_quotes,
+)
 
 
 def test_an_exponential_curve_gives_back_its_level_and_drift():

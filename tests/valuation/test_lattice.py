@@ -6,15 +6,8 @@ import QuantLib as ql
 from hypothesis import given
 from hypothesis import strategies as st
 
-from hydrosim.valuation import (
-    Action,
-    Lattice,
-    Stage,
-    black_scholes,
-    decision_tree,
-    lattice_value,
-    staged_trees,
-)
+from hydrosim.valuation import Action, Lattice, black_scholes, decision_tree, lattice_value
+from hydrosim.valuation.trees import Stage, staged_trees
 
 CHOICES = (Action.abandon(60), Action.contract(0.25, 21), Action.expand(0.3, 35))
 lattices = st.builds(

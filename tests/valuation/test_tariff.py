@@ -1,13 +1,13 @@
 import numpy as np
 import pytest
 
-from hydrosim.valuation import portuguese_tariff
+from hydrosim.valuation.tariff import portuguese_tariff
 
 
 def test_equations_9_and_10_on_the_parts_of_table_9():
-    found = portuguese_tariff(1332.808, 0.5, peak_share=np.array([0, 0.6, 1]), price_index=1.1)
+    found = portuguese_tariff(1332.808, 0.5, peak_share=np.array([0, 0.6, 1]))
     modulation = np.array([0.80, 1.01, 1.15])
-    expected = (modulation * (323.63 + 3998.42) + 4.5 * 821.90) * 1.1 / 0.965
+    expected = (modulation * (323.63 + 3998.42) + 4.5 * 821.90) / 0.965
     assert found.monthly == pytest.approx(expected, abs=0.03)
 
 

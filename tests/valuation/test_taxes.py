@@ -5,8 +5,8 @@ import numpy as np
 import pytest
 from scipy.integrate import quad
 
-from hydrosim.valuation import Plant, Taxes, net_cost
-from hydrosim.valuation.taxes import TaxBase, tax_bill
+from hydrosim.valuation import Plant, Taxes
+from hydrosim.valuation.taxes import TaxBase, net_cost, tax_bill
 
 NORWAY = Taxes(
     profit_rate=0.28,

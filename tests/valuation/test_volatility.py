@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from scipy.stats import norm
 
-from hydrosim.valuation import project_volatility
+from hydrosim.valuation.volatility import project_volatility
 
 
 def test_a_project_that_is_all_revenue_has_the_volatility_of_its_price():

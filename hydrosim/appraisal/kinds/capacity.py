@@ -209,19 +209,18 @@ class CapacityCase(Case):
         ]
 
     def _inputs(self, margin: Margin) -> list[Figure]:
-        beta = 1 / margin.inverse_beta if margin.inverse_beta else math.inf
         return [
             Figure("price", "Price now", margin.price, self.per_mwh),
             Figure("margin", "Margin now", margin.price - margin.variable_cost, self.per_mwh),
             Figure("drift", "Drift", margin.beliefs.power_drift, PERCENT),
             Figure("volatility", "Volatility", margin.beliefs.power_volatility, PERCENT),
             Figure("annuity_factor", "Annuity factor", margin.annuity),
-            Figure("beta", "Beta", beta),
+            Figure("beta", "Beta", margin.beta),
         ]
 
     def _notes(self, margin: Margin, choice: CapacityChoice) -> list[str]:
         notes, sizes = [], self._sizes()
-        if not choice.invest and (margin.inverse_beta == 0 or margin.value <= 0):
+        if not choice.invest and (math.isinf(margin.beta) or margin.value <= 0):
             notes.append(
                 "In this model the price never reaches the trigger: the option is worth 0."
             )

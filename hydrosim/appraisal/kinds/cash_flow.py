@@ -20,7 +20,7 @@ from hydrosim.appraisal.kinds.finance_tables import (
 )
 from hydrosim.appraisal.text import number
 from hydrosim.settings import NonNegative, Positive, Rate, Share
-from hydrosim.valuation.accounts import Budget, CashFlows, Component, cash_flows
+from hydrosim.valuation.accounts import Budget, CashFlows, Component, by_year, cash_flows
 from hydrosim.valuation.numbers import Floats, Numbers
 from hydrosim.valuation.returns import capm, levelized_cost, net_present_value, nominal_rate, wacc
 from hydrosim.valuation.tariff import Tariff, portuguese_tariff
@@ -102,15 +102,12 @@ class CashFlowCase(Case):
         flows, money = cash_flows(budget), self.currency
         npv = net_present_value(flows.free_cash_flow + flows.grant, rate)
         decision, financed = "invest" if npv > 0 else "reject", self._financed()
+        with_grant = Figure("npv_with_grant", "NPV with the grant", npv, money, main=True)
         figures = [
             Figure("decision", "Decision", decision, main=True),
             *return_figures(flows.free_cash_flow, rate, self.reinvestment_rate, money),
             *self._cost_figures(budget, flows, rate),
-            *(
-                [Figure("npv_with_grant", "NPV with the grant", npv, money, True)]
-                if self.grant
-                else []
-            ),
+            *([with_grant] if self.grant else []),
             *self._equity_figures(flows, equity_rate),
             *self._tariff_figures(),
             *self._risk_figures(budget, rate),
@@ -156,9 +153,8 @@ class CashFlowCase(Case):
         yearly = self.operating_cost + self.variable_cost * self.production_mwh
         costs = np.full(self.life_years, yearly)
         if self.overhaul:
-            costs[self.overhaul.every_years - 1 : -1 : self.overhaul.every_years] += (
-                self.overhaul.cost
-            )
+            every = self.overhaul.every_years
+            costs[every - 1 : -1 : every] += self.overhaul.cost
         return Budget(
             revenue=self._revenue(),
             operating_cost=costs,
@@ -185,10 +181,8 @@ class CashFlowCase(Case):
         return rate, rate
 
     def _cost_figures(self, budget: Budget, flows: CashFlows, rate: float) -> list[Figure]:
-        costs, production = (
-            flows.investment + flows.operating_cost,
-            budget.by_year(self.production_mwh),
-        )
+        costs = flows.investment + flows.operating_cost
+        production = by_year(budget, self.production_mwh)
         cost = levelized_cost(costs, production, rate, self.inflation)
         value = net_present_value(_operating_flows(budget), rate)
         return [

@@ -46,18 +46,13 @@ class SwitchingCase(Case):
     """On profit. A loss earns a credit."""
 
     def appraise(self) -> Appraisal:
-        seller, money = self._seller(), self.currency
-        answer = contract_switching(seller)
-        first = answer.choices[0]
-        decision = _decisions(first)[0]
+        answer, money = contract_switching(self._seller()), self.currency
+        decision = _decisions(answer.choices[0])[0]
         gain = self._today(answer.flexible_value - answer.static_value)
         how = "sell at spot" if decision == "spot" else "sign a contract"
         return Appraisal(
             f"{decision}: {how} first; the right to switch adds {number(gain)} {money}",
-            [
-                Figure("decision", "First choice", decision, main=True),
-                *self._figures(seller, answer),
-            ],
+            [Figure("decision", "First choice", decision, main=True), *self._figures(answer)],
             [self._rule_table(answer.choices), _node_table(answer.choices)],
             charts=lambda: [self._chart(answer.choices)],
         )
@@ -94,8 +89,8 @@ class SwitchingCase(Case):
     def _today(self, value_at_start: float) -> float:
         return value_at_start / (1 + self.discount_rate) ** self.construction_years
 
-    def _figures(self, seller: Seller, answer: Switching) -> list[Figure]:
-        money, yearly = self.currency, seller.cash_flow(self.contract_price)
+    def _figures(self, answer: Switching) -> list[Figure]:
+        money, yearly = self.currency, self._accounts(self.contract_price).free_cash_flow[-1]
         static, flexible = self._today(answer.static_value), self._today(answer.flexible_value)
         outlay = net_present_value(self._accounts(0.0).investment, self.discount_rate)
         return [
