@@ -11,6 +11,9 @@ from hydrosim.valuation.checks import require_finite, require_non_negative
 from hydrosim.valuation.lattice import Action, Lattice, multiples, require_option, step_back
 from hydrosim.valuation.numbers import Floats
 
+TIE = 1e-10
+"""Values that differ by less than this share may differ by rounding alone."""
+
 _MOST_STEPS_KEPT = 100
 
 
@@ -51,14 +54,16 @@ class Stage:
 
 
 def decision_tree(project_value: float, lattice: Lattice, *actions: Action) -> DecisionTree:
-    """The right to take one of `actions`. Where acting and waiting are worth the same, wait.
+    """The right to take one of `actions`.
+
+    Where a gain is worth the same now and later, wait, unless it is free or certain.
 
     >>> tree = decision_tree(100, Lattice(0.4, 0.07, years=2, steps=2), Action.abandon(90))
     >>> [nodes.decision.tolist() for nodes in tree.steps]
     [['wait'], ['abandon', 'wait'], ['abandon', 'expire', 'expire']]
     """
     require_option(project_value, actions)
-    right = _Right(lattice, _step_at(lattice, lattice.years), [action.name for action in actions])
+    right = _Right(lattice, _step_at(lattice, lattice.years), actions)
     for step in range(right.last_step, -1, -1):
         project = project_value * multiples(lattice, step)
         right.decide(step, project, np.array([a.share * project + a.cash for a in actions]))
@@ -82,7 +87,10 @@ def staged_trees(
     ends = [_step_at(lattice, stage.by_year) for stage in stages]
     if not ends or ends != sorted(ends):
         raise ValueError("give one or more stages, in the order in which they fall due")
-    rights = [_Right(lattice, end, ["invest"]) for end in ends]
+    rights = [
+        _Right(lattice, end, [Action.invest(stage.cost)])
+        for stage, end in zip(stages, ends, strict=True)
+    ]
     for step in range(ends[-1], -1, -1):
         bought = project = project_value * multiples(lattice, step)
         for stage, right in zip(reversed(stages), reversed(rights), strict=True):
@@ -104,9 +112,12 @@ def _step_at(lattice: Lattice, year: float) -> int:
 class _Right:
     """One option, as it is rolled back from its last step to today."""
 
-    def __init__(self, lattice: Lattice, last_step: int, names: Sequence[str]) -> None:
+    def __init__(self, lattice: Lattice, last_step: int, actions: Sequence[Action]) -> None:
         self.last_step = last_step
-        self._lattice, self._names = lattice, np.array(names)
+        self._lattice, self._names = lattice, np.array([action.name for action in actions])
+        # At the far nodes of a lattice, what waiting adds is lost in rounding and looks like a tie.
+        sure = np.array([action.cash == 0 or lattice.volatility == 0 for action in actions])
+        self._hurdles = np.where(sure, 1 - TIE, 1 + TIE)
         self._stride = max(math.ceil(last_step / _MOST_STEPS_KEPT), 1)
         self._value: Floats = np.zeros(last_step + 2)
         self._kept: list[Nodes] = []
@@ -116,9 +127,10 @@ class _Right:
         waiting, best = step_back(self._lattice, self._value), gains.max(axis=0)
         self._value = np.asarray(np.maximum(waiting, best))
         if step % self._stride == 0 or step == self.last_step:
-            acts = best > waiting * (1 + 1e-10)  # rounding must not break a tie
+            chosen = gains.argmax(axis=0)
+            acts = best > waiting * self._hurdles[chosen]
             idle = "expire" if step == self.last_step else "wait"
-            decision = np.where(acts, self._names[gains.argmax(axis=0)], idle)
+            decision = np.where(acts, self._names[chosen], idle)
             self._kept.append(
                 Nodes(step * self._lattice.step_years, project, self._value, decision)
             )

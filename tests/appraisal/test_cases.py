@@ -109,12 +109,17 @@ def test_a_wrong_case_gets_a_message_with_the_fix(name, overrides, message):
 
 def test_a_price_below_the_variable_cost_leaves_a_worthless_option():
     answer = value("capacity", {"price": 1})
-    assert (answer["decision"], answer["option_value"], answer["production_now_mwh"]) == (
-        "wait",
-        0,
-        0,
-    )
+    assert (answer["decision"], answer["option_value"]) == ("wait", 0)
     assert "never reaches the trigger" in answer["notes"][0]
+
+
+def test_a_price_too_low_for_any_size_gives_no_size_and_no_npv():
+    # Bøckman et al., Eq. 8: the size is 0 at a price of 1.19 + Ab/ε = 5.40.
+    below, above = (value("capacity", {"price": price}) for price in (5.35, 5.45))
+    assert (below["production_now_mwh"], below["npv"]) == (None, None)
+    assert "no best size" in below["notes"][0]
+    assert "fixed at" not in str(below)
+    assert (above["production_now_mwh"] > 0, above["notes"]) == (True, [])
 
 
 def test_the_fixed_size_trigger_is_for_the_size_asked_for():
@@ -142,6 +147,38 @@ def test_a_subsidy_that_is_never_paid_has_no_trigger():
     answer = value("two-factor", {"subsidy.last_year": 1})
     assert (answer["subsidy_trigger"], answer["breakeven_subsidy"]) == (None, None)
     assert "the subsidy" not in answer.headline
+
+
+@pytest.mark.parametrize(("power_price", "decision"), [(12.3, "expire"), (12.4, "invest")])
+def test_a_license_with_no_time_left_is_used_or_lapses(power_price, decision):
+    # The NPV is zero at (577.563 - 23 × 11.521)/25.285 = 12.36.
+    answer = value("two-factor", {"license_years": 0, "power.price": power_price})
+    assert (answer["decision"], answer.headline.partition(":")[0]) == (decision, decision)
+
+
+def test_one_who_waits_at_the_deadline_is_told_that_the_support_is_lost():
+    answer = value("two-factor", {"deadline_years": 0, "subsidy.price": 2})
+    assert answer.headline.startswith("wait: let the support go")
+
+
+def test_nobody_is_told_to_wait_for_a_subsidy_below_todays():
+    answer = value("two-factor", {"risk.arrival_rate": 0.5, "power.price": 80})
+    assert answer["subsidy_trigger"] == 0
+    assert answer.headline.startswith("wait: build when the power price reaches")
+    assert "worth more to one who waits" in answer["notes"][0]
+
+
+@pytest.mark.parametrize(
+    ("name", "overrides"),
+    [
+        ("two-factor", {"power.price": 0, "subsidy.price": 0}),
+        ("deferral", {"investment": 1e9}),
+        ("flexibility", {"abandon.salvage": 0, "contract": False, "expand": False}),
+        ("staged", {"project_value": 1000}),
+    ],
+)
+def test_a_wait_that_can_never_pay_is_pointed_out(name, overrides):
+    assert "the option is worth 0" in value(name, overrides)["notes"][0]
 
 
 def test_a_deadline_and_a_risk_of_withdrawal_each_lower_the_trigger():
@@ -178,6 +215,20 @@ def test_the_deferral_trigger_is_where_the_decision_turns():
     assert [answer["decision"] for answer in near] == ["wait", "invest"]
     assert near[0]["notes"] == []
     assert "never best to invest early" in value("deferral")["notes"][0]
+
+
+@pytest.mark.parametrize(
+    "overrides", [{"investment": 0}, {"risk_free_rate": 0, "volatility": 0}], ids=["free", "still"]
+)
+def test_one_who_gains_nothing_by_waiting_builds_now(overrides):
+    answer = value("deferral", overrides)
+    assert (answer["decision"], answer["notes"]) == ("invest", [])
+    assert answer["trigger_value"] == pytest.approx(overrides.get("investment", 830_000))
+
+
+def test_a_project_that_flexibility_cannot_save_is_rejected():
+    assert value("flexibility", {"investment": 900_000})["decision"] == "wait"
+    assert value("flexibility", {"investment": 5e6})["decision"] == "reject"
 
 
 def test_a_long_lattice_nears_black_scholes_and_samples_its_nodes():

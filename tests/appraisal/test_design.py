@@ -81,6 +81,12 @@ def test_the_head_narrows_the_choice_of_turbine(head, turbine):
     assert value("design", {"site.head_m": head, "site.penstock_m": 20})["turbine"] == turbine
 
 
+def test_a_price_below_the_variable_cost_leaves_the_turbine_and_the_trigger_as_they_were():
+    low, usual = value("design", {"price": 1}), value("design")
+    assert (low["turbine"], low["trigger_price"]) == (usual["turbine"], usual["trigger_price"])
+    assert "never reaches the trigger" in low["notes"][0]
+
+
 def test_a_cost_curve_can_be_edited_by_one_key():
     size = {"design_flow_m3s": 3.0}
     base, dearer = (value("design", size | more) for more in ({}, {"costs.line.scale": 90e3}))

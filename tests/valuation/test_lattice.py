@@ -99,6 +99,17 @@ def test_only_a_payout_makes_early_investment_pay():
     assert (early(0.0), early(0.1)) == ({"wait"}, {"wait", "invest"})
 
 
+@pytest.mark.parametrize("rate", [0, 0.07])
+def test_a_tie_far_up_a_wide_lattice_does_not_bring_early_investment(rate):
+    tree = decision_tree(100, Lattice(2.0, rate, 5, 100), Action.invest(100))
+    assert {decision for nodes in tree.steps[:-1] for decision in nodes.decision} == {"wait"}
+
+
+def test_a_free_project_is_taken_at_every_node():
+    tree = decision_tree(100, Lattice(0.4, 0.07, 5, 100), Action.invest(0))
+    assert {decision for nodes in tree.steps for decision in nodes.decision} == {"invest"}
+
+
 def test_the_decision_at_each_node_is_the_action_that_gains_most():
     last = decision_tree(100, Lattice(0.25, 0.05, 4, 4), *CHOICES).steps[-1]
     assert last.project_value.round().tolist() == [37, 61, 100, 165, 272]

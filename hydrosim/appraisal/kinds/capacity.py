@@ -1,7 +1,6 @@
 """Cases of kind "capacity": when to build, and how large."""
 
 import datetime
-import math
 from dataclasses import replace
 from typing import Annotated, Self
 
@@ -10,6 +9,7 @@ from pydantic import Field, field_validator, model_validator
 
 from hydrosim.appraisal.answer import PERCENT, Appraisal, Chart, Figure, Series
 from hydrosim.appraisal.kinds.base import Case, one_of
+from hydrosim.appraisal.timing import SIZE_UNIT, choice_figures, season_figures, waiting_notes
 from hydrosim.settings import ByYear, NonNegative, Positive, Rate, Settings, Volatility, Year
 from hydrosim.valuation.capacity import (
     CapacityChoice,
@@ -21,8 +21,6 @@ from hydrosim.valuation.capacity import (
 from hydrosim.valuation.curves import Exponential, Quadratic, price_correction
 from hydrosim.valuation.estimation import Trend, trend_from_forwards, volatility_from_quotes
 from hydrosim.valuation.project import Beliefs
-
-_MWH = "MWh a year"
 
 
 class Forwards(Settings):
@@ -108,15 +106,20 @@ class CapacityCase(Case):
         choice = self._choose(margin, self._correction())
         trigger = f"{choice.trigger_price:,.1f} {self.per_mwh}"
         headline = (
-            f"invest: build for {choice.production_now_mwh:,.0f} {_MWH}; "
+            f"invest: build for {choice.production_now_mwh:,.0f} {SIZE_UNIT}; "
             f"the price is above the trigger of {trigger}"
             if choice.invest
             else f"wait: build when the price reaches {trigger}, "
-            f"for {choice.production_at_trigger_mwh:,.0f} {_MWH}"
+            f"for {choice.production_at_trigger_mwh:,.0f} {SIZE_UNIT}"
         )
         return Appraisal(
             headline,
-            [*self._results(choice), *self._comparisons(margin, choice), *self._inputs(margin)],
+            [
+                *choice_figures(self, choice),
+                self._fixed_size_trigger(margin, choice),
+                *self._seasons(margin, choice),
+                *self._inputs(margin),
+            ],
             notes=self._notes(margin, choice),
             charts=lambda: [self._value_chart(margin, choice), self._size_chart(margin, choice)],
         )
@@ -166,47 +169,24 @@ class CapacityCase(Case):
             return choose_capacity(margin, cost)
         return choose_seasonal_capacity(margin, cost, (min(sizes), max(sizes)), correction)
 
-    def _results(self, choice: CapacityChoice) -> list[Figure]:
-        later, now = choice.production_at_trigger_mwh, choice.production_now_mwh
-        return [
-            Figure("decision", "Decision", "invest" if choice.invest else "wait", main=True),
-            Figure("trigger_price", "Trigger price", choice.trigger_price, self.per_mwh, main=True),
-            Figure("production_at_trigger_mwh", "Size at trigger", later, _MWH, main=True),
-            Figure("production_now_mwh", "Best size now", now, _MWH, main=True),
-            Figure("npv", "NPV now", choice.npv, self.currency, main=True),
-            Figure("option_value", "Option value", choice.option_value, self.currency, main=True),
-        ]
-
-    def _comparisons(self, margin: Margin, choice: CapacityChoice) -> list[Figure]:
-        size, correction = (
-            self.fixed_production_mwh or choice.production_now_mwh,
-            self._correction(),
-        )
-        sizes = self._sizes()
+    def _fixed_size_trigger(self, margin: Margin, choice: CapacityChoice) -> Figure:
+        size, sizes = self.fixed_production_mwh or choice.production_now_mwh, self._sizes()
         if sizes and self.fixed_production_mwh and not min(sizes) <= size <= max(sizes):
             raise ValueError(
                 f"fixed_production_mwh must lie among the designs, {min(sizes):g} to {max(sizes):g}"
             )
-        fixed = (
-            fixed_size_trigger(margin, self._cost()(size), correction(size) * size)
-            if size
-            else None
-        )
-        label = f"Trigger if the size is fixed at {size:,.0f}"
-        figures = [Figure("fixed_size_trigger_price", label, fixed, self.per_mwh)]
+        label, trigger = "", None
+        if size:
+            label = f"Trigger if the size is fixed at {size:,.0f}"
+            sold = self._correction()(size) * size
+            trigger = fixed_size_trigger(margin, self._cost()(size), sold)
+        return Figure("fixed_size_trigger_price", label, trigger, self.per_mwh)
+
+    def _seasons(self, margin: Margin, choice: CapacityChoice) -> list[Figure]:
         if self.seasonal_prices is None:
-            return figures
-        flat, captured = self._choose(margin, Quadratic(1.0)), correction(choice.production_now_mwh)
-        return [
-            *figures,
-            Figure("price_correction", "Share of the mean price captured", captured, PERCENT),
-            Figure(
-                "flat_trigger_price", "Trigger without seasons", flat.trigger_price, self.per_mwh
-            ),
-            Figure(
-                "flat_production_mwh", "Best size without seasons", flat.production_now_mwh, _MWH
-            ),
-        ]
+            return []
+        captured = self._correction()(choice.production_now_mwh)
+        return season_figures(self, captured, self._choose(margin, Quadratic(1.0)))
 
     def _inputs(self, margin: Margin) -> list[Figure]:
         return [
@@ -219,11 +199,7 @@ class CapacityCase(Case):
         ]
 
     def _notes(self, margin: Margin, choice: CapacityChoice) -> list[str]:
-        notes, sizes = [], self._sizes()
-        if not choice.invest and (math.isinf(margin.beta) or margin.value <= 0):
-            notes.append(
-                "In this model the price never reaches the trigger: the option is worth 0."
-            )
+        notes, sizes = waiting_notes(margin, choice), self._sizes()
         chosen = np.array([choice.production_now_mwh, choice.production_at_trigger_mwh])
         if sizes and np.isclose(chosen[:, np.newaxis], [min(sizes), max(sizes)]).any():
             notes.append(
@@ -250,11 +226,10 @@ class CapacityCase(Case):
         series = [
             Series("Value of production", sizes, margin.value * self._correction()(sizes) * sizes),
             Series("Investment", sizes, cost(sizes), "dashed"),
-            Series(
-                "Best size: the widest gap",
-                [best, best],
-                [cost(best), cost(best) + choice.npv],
-                "points",
-            ),
         ]
-        return Chart("Value and cost at today's price", f"Size ({_MWH})", self.currency, series)
+        if best:
+            gap = [cost(best), cost(best) + choice.npv]
+            series.append(Series("Best size: the widest gap", [best, best], gap, "points"))
+        return Chart(
+            "Value and cost at today's price", f"Size ({SIZE_UNIT})", self.currency, series
+        )

@@ -11,6 +11,7 @@ from hydrosim.appraisal.answer import PERCENT, Appraisal, Chart, Column, Figure,
 from hydrosim.appraisal.designs import Sweep
 from hydrosim.appraisal.kinds.base import Case
 from hydrosim.appraisal.kinds.river_table import River
+from hydrosim.appraisal.timing import SIZE_UNIT, choice_figures, season_figures, waiting_notes
 from hydrosim.days import YEAR
 from hydrosim.markets.power import season
 from hydrosim.markets.settings import PowerModel
@@ -18,13 +19,13 @@ from hydrosim.plant.costs import Costs
 from hydrosim.plant.design import Design, Site, flow_duration, water_power_mw
 from hydrosim.plant.turbines import TURBINES, TurbineName
 from hydrosim.settings import NonNegative, Positive, Rate, Volatility
-from hydrosim.valuation.capacity import Margin
+from hydrosim.valuation.capacity import CapacityChoice, Margin
 from hydrosim.valuation.curves import Quadratic, price_correction
 from hydrosim.valuation.discounting import annuity_factor
 from hydrosim.valuation.numbers import Floats
 from hydrosim.valuation.project import Beliefs
 
-_MWH, _FLOW = "MWh a year", "m³/s"
+_FLOW = "m³/s"
 _DESIGNS = 16
 _EXCEEDED = np.array([0.01, 0.05, 0.1, 0.2, 0.3, 0.5, 0.7, 0.9, 0.95])
 
@@ -77,16 +78,15 @@ class DesignCase(Case):
 
     def appraise(self) -> Appraisal:
         river = self.river.flow()
-        flow, prices = (
-            np.asarray(river.m3s, np.float64),
-            self._prices(pd.DatetimeIndex(river.m3s.index)),
-        )
+        flow = np.asarray(river.m3s, np.float64)
         beliefs = Beliefs(self.discount_rate, self.drift, self.volatility)
         margin = Margin(self.price, self.variable_cost, self.life_years, beliefs)
-        sweeps = self._sweeps(flow, prices)
+        sweeps = self._sweeps(flow, self._prices(pd.DatetimeIndex(river.m3s.index)))
         choices = [sweep.best(margin) for sweep in sweeps]
+        # At a price that never recovers, every turbine's license is worth 0.
         sweep, choice = max(
-            zip(sweeps, choices, strict=True), key=lambda pair: (pair[1].option_value, pair[1].npv)
+            zip(sweeps, choices, strict=True),
+            key=lambda pair: (pair[1].option_value, -pair[1].trigger_price),
         )
         size = choice.production_now_mwh if choice.invest else choice.production_at_trigger_mwh
         best = design = sweep.design_for(float(size))
@@ -94,30 +94,23 @@ class DesignCase(Case):
             design = self._checked(Design(self.site, best.turbine, self.design_flow_m3s))
         plant = f"a {sweep.turbine.capitalize()} of {best.capacity_mw:.2f} MW"
         trigger = f"{choice.trigger_price:,.1f} {self.per_mwh}"
-        turbines = [
-            Column("turbine", "Turbine", [each.turbine for each in sweeps]),
-            Column("trigger_price", "Trigger", [c.trigger_price for c in choices], self.per_mwh),
-            Column(
-                "option_value", "Option value", [c.option_value for c in choices], self.currency
-            ),
-        ]
         return Appraisal(
             f"invest: build {plant}; the price is above the trigger of {trigger}"
             if choice.invest
             else f"wait: build {plant} when the price reaches {trigger}",
             [
-                *self._decision(sweep, margin),
+                *self._decision(sweep, margin, choice),
                 *self._fit(sweep, margin),
                 *self._plant(design, sweep.turbine, flow),
                 Figure("filled_days", "Days filled in gaps", river.filled_days),
             ],
             [
-                Table(turbines, "The turbines that suit the head", "turbines"),
+                self._turbine_table(sweeps, choices),
                 self._cost_table(design, sweep.turbine),
                 self._design_table(sweep),
                 _duration_table(flow),
             ],
-            [*river.notes, *_notes(sweep, float(size))],
+            [*river.notes, *waiting_notes(margin, choice), *_notes(sweep, float(size))],
             lambda: self._charts(sweep, sweep.around_best(margin), design, flow),
         )
 
@@ -155,34 +148,12 @@ class DesignCase(Case):
             )
         return design
 
-    def _decision(self, sweep: Sweep, margin: Margin) -> list[Figure]:
-        choice, flat = (
-            sweep.best(margin),
-            sweep.choose(margin, sweep.through(sweep.cost), Quadratic(1.0)),
-        )
-        now, later = choice.production_now_mwh, choice.production_at_trigger_mwh
-        captured = sweep.through(sweep.captured)(now)
-        return [
-            Figure("decision", "Decision", "invest" if choice.invest else "wait", main=True),
-            Figure("turbine", "Turbine", sweep.turbine, main=True),
-            Figure("trigger_price", "Trigger price", choice.trigger_price, self.per_mwh, main=True),
-            Figure("production_at_trigger_mwh", "Size at trigger", later, _MWH),
-            Figure("production_now_mwh", "Best size now", now, _MWH, main=True),
-            Figure("npv", "NPV now", choice.npv, self.currency, main=True),
-            Figure("option_value", "Option value", choice.option_value, self.currency, main=True),
-            Figure(
-                "price_correction",
-                "Share of the mean price captured",
-                captured,
-                PERCENT,
-            ),
-            Figure(
-                "flat_trigger_price", "Trigger without seasons", flat.trigger_price, self.per_mwh
-            ),
-            Figure(
-                "flat_production_mwh", "Best size without seasons", flat.production_now_mwh, _MWH
-            ),
-        ]
+    def _decision(self, sweep: Sweep, margin: Margin, choice: CapacityChoice) -> list[Figure]:
+        flat = sweep.choose(margin, sweep.through(sweep.cost), Quadratic(1.0))
+        captured = sweep.through(sweep.captured)(choice.production_now_mwh)
+        decision, *worth = choice_figures(self, choice)
+        turbine = Figure("turbine", "Turbine", sweep.turbine, main=True)
+        return [decision, turbine, *worth, *season_figures(self, captured, flat)]
 
     def _fit(self, sweep: Sweep, margin: Margin) -> list[Figure]:
         near = sweep.around_best(margin)
@@ -203,7 +174,7 @@ class DesignCase(Case):
                 "fitted_production_mwh",
                 "Best size by the fitted curves",
                 fitted.production_now_mwh,
-                _MWH,
+                SIZE_UNIT,
             ),
         ]
 
@@ -215,8 +186,8 @@ class DesignCase(Case):
             Figure("mean_flow_m3s", "Mean flow", mean, _FLOW),
             Figure("design_flow_m3s", "Design flow", design.flow_m3s, _FLOW),
             Figure("capacity_mw", "Capacity", design.capacity_mw, "MW", main=True),
-            Figure("production_mwh", "Production", run.production_mwh, _MWH),
-            Figure("potential_mwh", "The river's ρ·g·Q·H", potential, _MWH),
+            Figure("production_mwh", "Production", run.production_mwh, SIZE_UNIT),
+            Figure("potential_mwh", "The river's ρ·g·Q·H", potential, SIZE_UNIT),
             Figure("pipe_diameter_m", "Pipe diameter", design.pipe_m, "m"),
             Figure("head_loss_m", "Head lost at the design flow", design.head_loss_m, "m"),
             Figure("investment", "Investment", investment, self.currency),
@@ -230,6 +201,15 @@ class DesignCase(Case):
             ),
         ]
 
+    def _turbine_table(self, sweeps: list[Sweep], choices: list[CapacityChoice]) -> Table:
+        triggers, values = [c.trigger_price for c in choices], [c.option_value for c in choices]
+        columns = [
+            Column("turbine", "Turbine", [sweep.turbine for sweep in sweeps]),
+            Column("trigger_price", "Trigger", triggers, self.per_mwh),
+            Column("option_value", "Option value", values, self.currency),
+        ]
+        return Table(columns, "The turbines that suit the head", "turbines")
+
     def _cost_table(self, design: Design, turbine: TurbineName) -> Table:
         parts = self.costs.of(design, turbine)
         cost = Column("cost", "Cost", list(parts.values()), self.currency)
@@ -241,7 +221,7 @@ class DesignCase(Case):
         columns = [
             Column("design_flow_m3s", "Flow", [each.flow_m3s for each in sweep.designs], _FLOW),
             Column("capacity_mw", "Capacity", [each.capacity_mw for each in sweep.designs], "MW"),
-            Column("production_mwh", "Production", sweep.production_mwh, _MWH),
+            Column("production_mwh", "Production", sweep.production_mwh, SIZE_UNIT),
             Column("cost", "Cost with upkeep", sweep.cost, self.currency),
             Column("price_correction", "Price captured", sweep.captured, PERCENT),
         ]
@@ -256,7 +236,7 @@ class DesignCase(Case):
         curves = [
             Series(n, 100 * loads, 100 * TURBINES[n].efficiency(loads)) for n in self._turbines()
         ]
-        mwh, size = sweep.production_mwh, f"Size ({_MWH})"
+        mwh, size = sweep.production_mwh, f"Size ({SIZE_UNIT})"
         cost = [
             Series("Designs", mwh, sweep.cost, "points"),
             Series("A·exp(b·m)", mwh, near.cost_curve(mwh)),

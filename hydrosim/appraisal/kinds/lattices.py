@@ -1,5 +1,6 @@
 """Cases on a lattice of project value: "deferral", "flexibility" and "staged"."""
 
+import math
 from typing import Annotated, Self
 
 import numpy as np
@@ -13,7 +14,7 @@ from hydrosim.appraisal.trees import node_grid, node_table, tree_chart
 from hydrosim.settings import NonNegative, Positive, Rate, Settings, Share, Volatility
 from hydrosim.valuation.european import black_scholes
 from hydrosim.valuation.lattice import Action, Lattice, lattice_value
-from hydrosim.valuation.trees import DecisionTree, Stage, decision_tree, staged_trees
+from hydrosim.valuation.trees import TIE, DecisionTree, Stage, decision_tree, staged_trees
 
 
 class LatticeCase(Case):
@@ -35,10 +36,10 @@ class LatticeCase(Case):
         return Lattice(self.volatility, self.risk_free_rate, years, self.steps, self.payout_yield)
 
     def _figures(
-        self, lattice: Lattice, tree: DecisionTree, npv: float, *more: Figure
+        self, decision: str, lattice: Lattice, tree: DecisionTree, npv: float, *more: Figure
     ) -> list[Figure]:
         return [
-            Figure("decision", "Decision", tree.decision, main=True),
+            Figure("decision", "Decision", decision, main=True),
             Figure("npv", "NPV now", npv, self.currency, main=True),
             Figure("option_value", "Option value", tree.option_value, self.currency, main=True),
             *more,
@@ -50,13 +51,15 @@ class LatticeCase(Case):
         gain = tree.option_value - max(npv, 0.0)
         return Figure("value_of_waiting", "Value of waiting", gain, self.currency)
 
-    def _payout_notes(self, lattice: Lattice) -> list[str]:
-        if self.payout_yield > 0 or self.risk_free_rate < 0 or lattice.years == 0:
-            return []
-        return [
-            "With no payout_yield, waiting costs nothing, so it is never best to invest early. "
-            "Set payout_yield to the share of its value that the plant would pay out each year."
-        ]
+    def _notes(self, tree: DecisionTree, *, never_early: bool = False) -> list[str]:
+        if tree.decision == "wait" and tree.option_value == 0:
+            return ["At no node of the lattice does it pay to act: the option is worth 0."]
+        if never_early:
+            return [
+                "With no payout_yield, waiting costs nothing, so it is never best to invest early. "
+                "Set payout_yield to the share of its value that the plant would pay out each year."
+            ]
+        return []
 
     def _value_chart(self, lattice: Lattice, *actions: Action) -> Chart:
         reach = max(
@@ -74,6 +77,13 @@ class LatticeCase(Case):
         return Chart("Option value against project value", x_label, self.currency, series)
 
 
+def _never_early(lattice: Lattice, cost: float) -> bool:
+    """Whether waiting gains something and gives up nothing, whatever the project is worth."""
+    interest, payout = lattice.risk_free_rate * cost, lattice.payout_yield
+    gains = payout < 0 or interest > 0 or lattice.volatility * cost > 0
+    return lattice.years > 0 and gains and payout <= 0 <= interest
+
+
 class DeferralCase(LatticeCase):
     """Build now, or wait (Santos and Soares 2012)."""
 
@@ -84,10 +94,8 @@ class DeferralCase(LatticeCase):
 
     def appraise(self) -> Appraisal:
         lattice, action = self.lattice(self.years), Action.invest(self.investment)
-        tree, npv = (
-            decision_tree(self.project_value, lattice, action),
-            self.project_value - self.investment,
-        )
+        tree = decision_tree(self.project_value, lattice, action)
+        npv = self.project_value - self.investment
         trigger = self._trigger(lattice, action)
         european = black_scholes(
             self.project_value,
@@ -106,9 +114,9 @@ class DeferralCase(LatticeCase):
         )
         return Appraisal(
             self._headline(tree, npv, trigger),
-            self._figures(lattice, tree, npv, *more),
+            self._figures(tree.decision, lattice, tree, npv, *more),
             [node_table({"": tree}), *node_grid(tree, "Option value and decision", self.currency)],
-            self._payout_notes(lattice),
+            self._notes(tree, never_early=_never_early(lattice, self.investment)),
             lambda: [
                 tree_chart(tree, "Option value and decision at each node", self.currency),
                 self._value_chart(lattice, action),
@@ -118,11 +126,12 @@ class DeferralCase(LatticeCase):
     def _trigger(self, lattice: Lattice, action: Action) -> float:
         if self.years == 0:
             return self.investment
-        if self._payout_notes(lattice):
-            return np.inf
+        if _never_early(lattice, self.investment):
+            return math.inf
 
         def invests(value: float) -> bool:
-            return bool(lattice_value(value, lattice, action) <= value - self.investment)
+            option = lattice_value(value, lattice, action)
+            return math.isclose(option, value - self.investment, rel_tol=TIE)
 
         return lowest_level(invests, self.investment or self.project_value)
 
@@ -132,7 +141,7 @@ class DeferralCase(LatticeCase):
             return f"invest: building now earns {now}, and waiting adds nothing"
         if tree.decision == "expire":
             return f"expire: no time is left, and building would earn {now}"
-        if np.isfinite(trigger):
+        if math.isfinite(trigger):
             return (
                 f"wait: to build now, the project must be worth {number(trigger)} {self.currency}"
             )
@@ -197,22 +206,29 @@ class FlexibilityCase(LatticeCase):
 
     def appraise(self) -> Appraisal:
         lattice, actions, money = self.lattice(self.years), self._actions(), self.currency
-        tree, npv = (
-            decision_tree(self.project_value, lattice, *actions),
-            self.project_value - self.investment,
-        )
+        tree = decision_tree(self.project_value, lattice, *actions)
+        npv = self.project_value - self.investment
         more = [Figure("flexible_npv", "NPV with the option", npv + tree.option_value, money, True)]
         for action in actions:
             alone = decision_tree(self.project_value, lattice, action).option_value
             more.append(
                 Figure(f"{action.name}_value", f"Option to {action.name}, alone", alone, money)
             )
+        pays = not self.investment or npv + tree.option_value > 0
+        decision = tree.decision if pays else "reject"
+        advice = {
+            "reject": "the project does not pay",
+            "wait": "use no right yet",
+            "expire": "no time is left, and no right pays",
+        }
         return Appraisal(
-            f"{tree.decision}: flexibility adds {number(tree.option_value)} {money} "
+            f"{decision}: {advice.get(decision, 'it is best to do so now')}; "
+            f"flexibility adds {number(tree.option_value)} {money} "
             f"to an NPV of {number(npv)} {money}",
-            self._figures(lattice, tree, npv, *more),
+            self._figures(decision, lattice, tree, npv, *more),
             [node_table({"": tree}), *node_grid(tree, "Option value and decision", money)],
-            charts=lambda: [
+            self._notes(tree),
+            lambda: [
                 tree_chart(tree, "Option value and decision at each node", money),
                 self._value_chart(lattice, *actions),
             ],
@@ -241,7 +257,8 @@ class StagedCase(LatticeCase):
             zip(self.stages, staged_trees(self.project_value, lattice, stages), strict=True)
         )
         first, tree = next(iter(trees.items()))
-        npv = self.project_value - sum(stage.cost for stage in stages)
+        cost = sum(stage.cost for stage in stages)
+        npv = self.project_value - cost
         advice = {
             "invest": f"pay for {first} now",
             "wait": f"decide on {first} by year {stages[0].by_year:g}",
@@ -252,8 +269,8 @@ class StagedCase(LatticeCase):
         return Appraisal(
             f"{tree.decision}: {advice[tree.decision]}; "
             f"the staged project is worth {number(tree.option_value)} {money}",
-            self._figures(lattice, tree, npv, self._waiting(tree, npv)),
+            self._figures(tree.decision, lattice, tree, npv, self._waiting(tree, npv)),
             [node_table(trees), *grids],
-            self._payout_notes(lattice),
+            self._notes(tree, never_early=_never_early(lattice, cost)),
             lambda: [tree_chart(trees[name], titles[name], money) for name in trees],
         )

@@ -48,7 +48,7 @@ class River(Settings):
             raise ValueError(
                 f"no river is modeled in {self.area}. {suggestion(self.area or '', areas)}"
             )
-        for key in self.model_fields_set - {"file", "area", "mean_flow_m3s"}:
+        if key := min(self.model_fields_set - {"file", "area", "mean_flow_m3s"}, default=None):
             raise ValueError(f"{key} describes a file. Add file, or remove {key}")
         return self
 

@@ -51,7 +51,7 @@ class SwitchingCase(Case):
         gain = self._today(answer.flexible_value - answer.static_value)
         how = "sell at spot" if decision == "spot" else "sign a contract"
         return Appraisal(
-            f"{decision}: {how} first; the right to switch adds {number(gain)} {money}",
+            f"{decision}: {how} first; switching adds {number(gain)} {money} to contracts alone",
             [Figure("decision", "First choice", decision, main=True), *self._figures(answer)],
             [self._rule_table(answer.choices), _node_table(answer.choices)],
             charts=lambda: [self._chart(answer.choices)],

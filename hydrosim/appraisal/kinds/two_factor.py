@@ -12,6 +12,7 @@ from hydrosim.appraisal.answer import Appraisal, Chart, Figure, Series
 from hydrosim.appraisal.kinds.base import Case
 from hydrosim.appraisal.kinds.two_factor_tables import Price, Risk, Subsidy, TaxSettings
 from hydrosim.appraisal.search import lowest_level
+from hydrosim.appraisal.text import number
 from hydrosim.settings import Correlation, NonNegative, Positive, Rate
 from hydrosim.valuation.exact import PolicyRisk, exact_rule
 from hydrosim.valuation.exact.risk import npv_today
@@ -122,17 +123,18 @@ class TwoFactorCase(Case):
         decision, unit = self.decide(values), self.per_mwh
         subsidy = float(self.exposure.subsidy_price(decision.subsidy_trigger))
         power, money = self._power_trigger(self.subsidy.price), f"{self.currency} per MWh a year"
+        action = "invest" if decision.invest else "expire" if self.license_years == 0 else "wait"
+        npv, breakeven = self._npv(values), self._breakeven(self.power.price)
+        advice = {
+            "invest": self._why_invest(subsidy),
+            "expire": f"no time is left, and building would earn {number(npv, money)} {money}",
+            "wait": self._wait_for(subsidy, power),
+        }
         figures = [
-            Figure("decision", "Decision", "invest" if decision.invest else "wait", main=True),
+            Figure("decision", "Decision", action, main=True),
             Figure("subsidy_trigger", "Subsidy trigger", subsidy, unit, main=True),
-            Figure(
-                "breakeven_subsidy",
-                "Break-even subsidy",
-                self._breakeven(self.power.price),
-                unit,
-                True,
-            ),
-            Figure("npv", "NPV now", self._npv(values), money, main=True),
+            Figure("breakeven_subsidy", "Break-even subsidy", breakeven, unit, main=True),
+            Figure("npv", "NPV now", npv, money, main=True),
             Figure("option_value", "Option value", decision.option_value, money, main=True),
             Figure("power_trigger", "Power trigger, at today's subsidy", power, unit),
             *self._formula_figures(),
@@ -143,9 +145,9 @@ class TwoFactorCase(Case):
             Figure("method", "Method", self.method),
         ]
         return Appraisal(
-            self._headline(bool(decision.invest), subsidy, power),
+            f"{action}: {advice[action]}",
             figures,
-            notes=self._notes(subsidy),
+            notes=self._notes(action, decision, subsidy),
             charts=lambda: [self._boundary_chart(), self._value_chart(subsidy)],
         )
 
@@ -194,11 +196,8 @@ class TwoFactorCase(Case):
         """What a plant built today pays over its life, if its support lasts."""
         if "taxes" not in self.model_fields_set:
             return []
-        taxes, size, printed = (
-            self.taxes.taxes(),
-            self.plant.capacity_mw,
-            self.taxes.loan_as_printed,
-        )
+        taxes, size = self.taxes.taxes(), self.plant.capacity_mw
+        printed = self.taxes.loan_as_printed
         base = lifetime_base(self.plant, self.discount_rate, taxes, loan_as_printed=printed)
         revenue = (values.power + values.subsidy) / taxes.kept_share(size)
         bill = tax_bill(taxes, size, replace(base, revenue=revenue))
@@ -207,20 +206,37 @@ class TwoFactorCase(Case):
             for name, amount in vars(bill).items()
         ]
 
-    def _headline(self, invest: bool, subsidy: float, power: float) -> str:
-        if invest and subsidy == 0:
-            return "invest: at this power price no subsidy is needed"
-        if invest:
-            return f"invest: the subsidy is above the trigger of {subsidy:,.1f} {self.per_mwh}"
-        levels = {"the subsidy": subsidy, "the power price": power}
-        ways = [f"{name} reaches {at:,.1f}" for name, at in levels.items() if math.isfinite(at)]
-        if not ways:
-            return "wait: at no price is it best to build today"
-        return f"wait: build when {' or '.join(ways)} {self.per_mwh}"
+    def _why_invest(self, subsidy_trigger: float) -> str:
+        if subsidy_trigger == 0:
+            return "at this power price no subsidy is needed"
+        return f"the subsidy is above the trigger of {subsidy_trigger:,.1f} {self.per_mwh}"
 
-    def _notes(self, subsidy_trigger: float) -> list[str]:
+    def _wait_for(self, subsidy_trigger: float, power_trigger: float) -> str:
+        prices = (
+            ("the subsidy", self.subsidy.price, subsidy_trigger),
+            ("the power price", self.power.price, power_trigger),
+        )
+        ways = " or ".join(
+            f"{name} reaches {trigger:,.1f}"
+            for name, today, trigger in prices
+            if today <= trigger < math.inf
+        )
+        if not ways:
+            return "at no higher price is it best to build today"
+        if self.deadline_years == 0:
+            return f"let the support go, unless {ways} {self.per_mwh} today"
+        return f"build when {ways} {self.per_mwh}"
+
+    def _notes(self, action: str, decision: Decision, subsidy_trigger: float) -> list[str]:
         notes = []
-        if 0 < subsidy_trigger < math.inf:
+        if action == "wait" and decision.option_value < 1e-9:
+            notes.append("In this model the prices never get there: the option is worth 0.")
+        if action == "wait" and subsidy_trigger < self.subsidy.price:
+            notes.append(
+                "The rule would build at the subsidy trigger, but today's higher subsidy is worth "
+                "more to one who waits."
+            )
+        elif 0 < subsidy_trigger < math.inf:
             notes.append(
                 "The subsidy trigger is also the implied subsidy: the least that an owner who "
                 "follows this rule and builds today must expect."
