@@ -3,7 +3,7 @@
 -- year: the calendar year.
 -- plants: new plants.
 -- gwh: yearly production that comes online, GWh.
--- total_gwh: all that has come online by the year's end, GWh a year.
+-- total_gwh: all that has come online by the year's end, retired or not, GWh a year.
 -- capex: what the year's additions cost, money.
 with additions as (
     select run_id, year(online_date) as year, sum(production_gwh) as gwh, sum(capex) as capex

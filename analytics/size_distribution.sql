@@ -1,7 +1,7 @@
 -- How large are the plants that get built, against the licenses?
 -- from_mw: a class runs from this capacity to just under one MW more. The class 10 holds all above.
 -- licenses: granted by the run's end, by licensed capacity.
--- plants: online by then, by built capacity with any upgrades.
+-- plants: come online by then, retired or not, by built capacity with any upgrades.
 -- mw, gwh: their capacity, MW, and yearly production, GWh.
 with plants as (
     select run_id, sum(capacity_mw) as mw, sum(production_gwh) as gwh

@@ -1,9 +1,9 @@
 -- What is the chance of reaching the scenario's target?
 -- No rows if the scenario has no target, or its year is outside the run.
--- target_gwh, target_year: the yearly production to be online, GWh, and by the end of which year.
+-- target_gwh, target_year: the yearly production to be built, GWh, and by the end of which year.
 -- runs, reached: how many runs there are, and how many reach it.
 -- chance: their ratio. Its interval is Wilson's.
--- gwh: yearly production online by then, GWh.
+-- gwh: yearly production that has come online by then, GWh. A plant that has retired still counts.
 with by_run as (
     select run_id, variant, point, target_gwh, target_year,
         sum(if(year(online_date) <= target_year, production_gwh, 0)) as gwh

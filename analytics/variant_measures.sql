@@ -3,7 +3,7 @@
 -- replication and point. In the windfall share, a plant that paid back more than it got had none.
 -- is_baseline: whether the others are measured against this one.
 -- runs, pairs: finished runs, and those of them whose baseline run has finished too.
--- plants, gwh: online by the run's end, and their yearly production in GWh.
+-- plants, gwh: come online by the run's end, retired or not, and their yearly production in GWh.
 -- support, paid_by_consumers, paid_by_state: paid to our plants, money.
 -- tax: paid by our plants, money.
 -- realized_return: their yearly return after tax, weighted by investment.

@@ -1,8 +1,9 @@
 -- Which investors use their licenses, by type and rule?
 -- investor_type, rule: of the owner.
 -- licenses: granted by the run's end.
--- plants, gwh: online by then, and their yearly production in GWh.
--- years_to_decide: from grant to order, among those plants alone. waiting_times counts the rest too.
+-- plants, gwh: come online by then, retired or not, and their yearly production in GWh.
+-- years_to_decide: the mean wait for the order, among those plants alone. The clock starts at the
+--   grant, or at the run's start if that is later, as in waiting_times, which counts the rest too.
 with plants as (
     select run_id, license_id, min(decided_date) as decided_date, sum(production_gwh) as gwh
     from investments
@@ -15,7 +16,7 @@ totals as (
         count(*) as licenses,
         count(gwh) as plants,
         sum(gwh) as gwh,
-        sum(decided_date - granted_date) as days
+        sum(decided_date - greatest(granted_date, make_date(start_year, 1, 1))) as days
     from licenses
     join runs using (run_id)
     left join plants using (run_id, license_id)

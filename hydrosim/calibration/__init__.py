@@ -33,8 +33,8 @@ def calibrate(
         raise InputError("give at least one file to calibrate on.")
     options = validate(Options, override({}, overrides or {}), lambda _: "--set")
     table = {"prices": "power", "forwards": "forwards", "river": "rivers"}[kind]
-    for other in options.model_fields_set - {table}:
+    if others := options.model_fields_set - {table}:
         raise InputError(
-            f"--set: the keys of {other} have no effect on {kind}. Use those of {table}."
+            f"--set: the keys of {min(others)} have no effect on {kind}. Use those of {table}."
         )
     return _KINDS[kind](paths, column, options)

@@ -1,19 +1,10 @@
 """How to read the files of a calibration. The keys are a scenario's, where it has them."""
 
-from typing import Literal
-
 from pydantic import Field
 
 from hydrosim.inputs.format import FileFormat
-from hydrosim.scenario.schema import Currency
+from hydrosim.scenario.schema import SpotReading
 from hydrosim.settings import NonNegative, Settings
-
-
-class _Power(Settings):
-    spot_column: str | None = None
-    spot_currency: Currency | None = None
-    spot_unit: Literal["MWh", "kWh"] | None = None
-    spot_format: FileFormat = Field(default_factory=FileFormat)
 
 
 class _Forwards(Settings):
@@ -28,6 +19,6 @@ class _Rivers(Settings):
 class Options(Settings):
     """One table for each kind of calibration."""
 
-    power: _Power = Field(default_factory=_Power)
+    power: SpotReading = Field(default_factory=SpotReading)
     forwards: _Forwards = Field(default_factory=_Forwards)
     rivers: _Rivers = Field(default_factory=_Rivers)

@@ -5,7 +5,7 @@ and the season are taken out before the noise is measured.
 """
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
@@ -16,6 +16,7 @@ from hydrosim.calibration.hours import hourly_profile
 from hydrosim.calibration.options import Options
 from hydrosim.calibration.result import Calibration, Estimate, Reading, calibration
 from hydrosim.charts import Chart, Series
+from hydrosim.days import YEAR
 from hydrosim.errors import InputError
 from hydrosim.inputs.prices import read_prices
 from hydrosim.streams import mean_reverting
@@ -39,7 +40,7 @@ class _Regression:
 
     @classmethod
     def on(cls, dates: pd.DatetimeIndex) -> "_Regression":
-        angle = 2 * np.pi * (dates.day_of_year.to_numpy() - 1) / 365.25
+        angle = 2 * np.pi * (dates.day_of_year.to_numpy() - 1) / YEAR
         seasonal = dates.day_of_year.nunique() >= _DAYS_FOR_A_SEASON
         wave = [np.cos(angle), np.sin(angle)] if seasonal else []
         years = [dates.year == year for year in dates.year.unique()]
@@ -48,10 +49,17 @@ class _Regression:
         return cls(design, np.linalg.pinv(design), (dates - dates[0]).days.to_numpy(), seasonal)
 
     def fit(self, logs: Floats) -> Floats:
-        """The wave's two coefficients, the noise's deviation, and the share that a day keeps."""
-        coefficients = self.solver @ logs
+        """The wave's two coefficients, the noise's deviation, and the share that a day keeps.
+
+        `logs` has a row for each series, and so has the answer.
+        """
+        coefficients = logs @ self.solver.T
+        misses = logs - coefficients @ self.design.T
+        return np.array([self._describe(*each) for each in zip(coefficients, misses, strict=True)])
+
+    def _describe(self, coefficients: Floats, misses: Floats) -> Floats:
         noise = np.full(self.day[-1] + 1, np.nan)
-        noise[self.day] = logs - self.design @ coefficients
+        noise[self.day] = misses
         near, far = (np.nanmean(noise[lag:] * noise[:-lag]) for lag in (1, 1 + _LAG))
         kept = np.clip(far / near, 1e-6, 1) ** (1 / _LAG) if near > 1e-12 else 0.0
         return np.array([*(coefficients[:2] * self.seasonal), np.nanstd(noise), kept])
@@ -85,7 +93,7 @@ def calibrate(paths: list[Path], column: str | None, options: Options) -> Calibr
 
     return calibration(
         f"Spot prices{f' in {currency}' * bool(currency)}",
-        Reading(reading.observations, reading.mean, daily.index, notes),
+        replace(reading, notes=notes),
         [*within, *_between_years(years)],
         {"power": keys} | profile.keys,
         charts,
@@ -120,9 +128,7 @@ def _read(
         if repeated.any():
             notes.append(f"{path.name} replaces {repeated.sum():,} prices of earlier files.")
         observed = pd.concat([observed[~repeated], file.observed])
-    count = sum(file.observations for file in files)
-    mean = sum(file.mean * file.observations for file in files) / count
-    return observed.sort_index(), files[0].currency, Reading(count, mean, observed.index, notes)
+    return observed.sort_index(), files[0].currency, Reading.of(files, observed.index, notes)
 
 
 def _within_years(
@@ -134,10 +140,10 @@ def _within_years(
         notes.append(f"The season and the noise need {_FEWEST_DAYS} days of daily prices or more.")
         return [], daily[:0]
     regression, logs = _Regression.on(dates), np.log(daily.to_numpy())
-    found = regression.fit(logs)
+    [found] = regression.fit(logs[None])
     shocks = np.random.default_rng(0).standard_normal((regression.day[-1] + 1, _RESAMPLES))
     drawn = found[2] * mean_reverting(shocks, _half_life(found[3]))[regression.day]
-    refits = np.array([regression.fit(series) for series in drawn.T])
+    refits = regression.fit(drawn.T)
     noise, kept = 2 * found[2:] - refits[:, 2:].mean(axis=0)
     half_life, errors = _half_life(kept), refits.std(axis=0)
     estimates = [
@@ -152,8 +158,8 @@ def _within_years(
     if regression.seasonal:
         # 1 + A cos(t) has the logarithm 2r cos(t) + ..., where A = 2r / (1 + r²).
         wave, error = math.hypot(*found[:2]), errors[:2].mean()
-        peak = round(math.atan2(found[1], found[0]) / (2 * np.pi) * 365.25) % 365 + 1
-        peak_error = min(error / max(wave, 1e-9), np.pi) / (2 * np.pi) * 365.25
+        peak = round(math.atan2(found[1], found[0]) / (2 * np.pi) * YEAR) % 365 + 1
+        peak_error = min(error / max(wave, 1e-9), np.pi) / (2 * np.pi) * YEAR
         estimates[:0] = [
             Estimate("season", "Seasonal peak above the mean", wave / (1 + wave**2 / 4), error),
             Estimate("peak_day", "Day of the peak", peak, peak_error),

@@ -3,7 +3,7 @@
 import json
 import math
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Collection, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -12,6 +12,8 @@ import pandas as pd
 
 from hydrosim.appraisal.answer import Appraisal, Column, Figure, Table
 from hydrosim.charts import Chart
+from hydrosim.inputs.flows import FlowFile
+from hydrosim.inputs.prices import PriceFile
 
 
 @dataclass(frozen=True)
@@ -22,6 +24,15 @@ class Reading:
     mean: float
     dates: "pd.Index[Any]"
     notes: Sequence[str]
+
+    @classmethod
+    def of(
+        cls, files: Collection[FlowFile | PriceFile], dates: "pd.Index[Any]", notes: Sequence[str]
+    ) -> "Reading":
+        """The values of several files together."""
+        count = sum(file.observations for file in files)
+        mean = sum(file.mean * file.observations for file in files) / count
+        return cls(count, mean, dates, notes)
 
 
 @dataclass(frozen=True)

@@ -1,6 +1,6 @@
 """The seasonal river model's parameters, from a station table or from single series."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 import numpy as np
@@ -11,7 +11,8 @@ from hydrosim.calibration.options import Options
 from hydrosim.calibration.result import Calibration, Estimate, Reading, calibration, toml_key
 from hydrosim.charts import Chart, Series
 from hydrosim.errors import InputError
-from hydrosim.inputs.rivers import is_station_table, read_flow, read_rivers
+from hydrosim.inputs.flows import read_flow
+from hydrosim.inputs.rivers import is_station_table, read_rivers
 from hydrosim.plant.rivers import through_the_year
 from hydrosim.valuation.numbers import Floats
 
@@ -67,7 +68,7 @@ def calibrate(paths: list[Path], column: str | None, options: Options) -> Calibr
     }
     return calibration(
         "River flow",
-        Reading(reading.observations, reading.mean, reading.dates, notes),
+        replace(reading, notes=notes),
         estimates,
         keys,
         lambda: [_chart(name, flows[name], season) for name, season in seasons.items()],
@@ -91,10 +92,8 @@ def _read(paths: list[Path], column: str | None, options: Options) -> tuple[pd.D
         )
     files = {path.stem: read_flow(path, file_format, key, column=column) for path in paths}
     flows = pd.concat({name: file.daily for name, file in files.items()}, axis=1, sort=True)
-    count = sum(file.observations for file in files.values())
-    mean = sum(file.mean * file.observations for file in files.values()) / count
     notes = [note for file in files.values() for note in file.notes]
-    return flows.asfreq("D"), Reading(count, mean, flows.dropna(how="all").index, notes)
+    return flows.asfreq("D"), Reading.of(files.values(), flows.dropna(how="all").index, notes)
 
 
 def _season(flow: "pd.Series[float]") -> _Season:

@@ -8,7 +8,7 @@ import typer
 
 import hydrosim
 from hydrosim.cli.appraise import Json, Plot, show
-from hydrosim.cli.scenarios import Assignments
+from hydrosim.cli.scenarios import Assignments, overrides
 
 app = typer.Typer()
 
@@ -33,7 +33,5 @@ def calibrate(
     plot: Plot = None,
 ) -> None:
     """Estimate a scenario's parameters from your own series, and print them as TOML."""
-    from hydrosim.scenario.documents import parse_assignments
-
-    overrides = parse_assignments(assignments or [])
-    show(hydrosim.calibrate(kind.value, files, column=column, overrides=overrides), as_json, plot)
+    found = hydrosim.calibrate(kind.value, files, column=column, overrides=overrides(assignments))
+    show(found, as_json, plot)

@@ -8,7 +8,8 @@ from typing import Annotated
 import typer
 
 import hydrosim
-from hydrosim.cli.scenarios import Assignments
+from hydrosim.cli.appraise import Json
+from hydrosim.cli.scenarios import Assignments, overrides
 from hydrosim.errors import InputError
 
 app = typer.Typer()
@@ -43,7 +44,7 @@ def sql(
     ] = None,
 ) -> None:
     """Query a result folder with DuckDB's SQL."""
-    from hydrosim.results import formats, queries, reading
+    from hydrosim.results import detail, formats, queries
     from hydrosim.results.destination import replacing
 
     results = hydrosim.open(folder)
@@ -55,7 +56,7 @@ def sql(
     if suffix in ("xlsx", "duckdb"):
         raise InputError(f"--out {out}: sql writes text. Name a .csv file, or use hydrosim export.")
     text = writers.get(form or suffix, formats.as_table)(results.sql(query))
-    if warning := reading.missing_detail(results, query):
+    if warning := detail.missing_detail(results, query):
         typer.echo(f"Note: {warning}", err=True)
     if out is None:
         typer.echo(text, nl=False)
@@ -84,9 +85,7 @@ def report(
     ] = None,
 ) -> None:
     """Write a study's findings, charts and assumptions as one HTML file."""
-    from hydrosim.report import write_report
-
-    typer.echo(f"The report is in {write_report(folder, out or folder / 'report.html')}")
+    typer.echo(f"The report is in {hydrosim.write_report(folder, out or folder / 'report.html')}")
 
 
 @app.command()
@@ -99,9 +98,7 @@ def explain(
     ] = None,
 ) -> None:
     """Tell why one license waited or was used, review by review."""
-    from hydrosim.report import explain
-
-    story = explain(folder, license_id, run=run)
+    story = hydrosim.explain(folder, license_id, run=run)
     if plot:
         story.plot(plot)
     typer.echo(str(story))
@@ -113,9 +110,7 @@ def export(
     file: Annotated[Path, typer.Argument(metavar="FILE", help="A .duckdb or an .xlsx file.")],
 ) -> None:
     """Write the results as a standalone database, or their summary tables as a workbook."""
-    from hydrosim.results.exporting import export
-
-    typer.echo(f"The results are in {export(folder, file)}")
+    typer.echo(f"The results are in {hydrosim.export(folder, file)}")
 
 
 @app.command()
@@ -139,18 +134,14 @@ def infer(
         Path | None,
         typer.Option(metavar="FILE", help="year, power_volatility and subsidy_volatility."),
     ] = None,
-    as_json: Annotated[bool, typer.Option("--json", help="Print one JSON object.")] = False,
+    as_json: Json = False,
 ) -> None:
     """Estimate from decisions what subsidy investors expected, and which rules they follow."""
-    from hydrosim.inference import infer
-    from hydrosim.scenario.documents import parse_assignments
-
-    overrides = parse_assignments(assignments or [])
-    found = infer(
+    found = hydrosim.infer(
         source,
         run=run,
         scenario=scenario,
-        overrides=overrides,
+        overrides=overrides(assignments),
         until=until,
         volatilities=volatilities,
     )

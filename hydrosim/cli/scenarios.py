@@ -4,7 +4,7 @@ import shlex
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
@@ -39,11 +39,16 @@ _HEADINGS = {
 }
 
 
-def load(scenario: str, assignments: list[str] | None) -> "hydrosim.Scenario":
-    """A scenario with the changes of `--set`."""
+def overrides(assignments: list[str] | None) -> dict[str, Any]:
+    """The keys and values of `--set`."""
     from hydrosim.scenario.documents import parse_assignments
 
-    return hydrosim.load(scenario, parse_assignments(assignments or []))
+    return parse_assignments(assignments or [])
+
+
+def load(scenario: str, assignments: list[str] | None) -> "hydrosim.Scenario":
+    """A scenario with the changes of `--set`."""
+    return hydrosim.load(scenario, overrides(assignments))
 
 
 @contextmanager

@@ -6,12 +6,14 @@ from pathlib import Path
 from typing import Any
 
 from hydrosim.errors import InputError
-from hydrosim.inference import observations
 from hydrosim.inference.answer import Inference
 from hydrosim.inference.implied import implied_subsidies, judge
+from hydrosim.inference.listed import from_table
 from hydrosim.inference.mixture import rule_shares
-from hydrosim.inference.panel import license_years
+from hydrosim.inference.observations import with_volatilities
+from hydrosim.inference.panel import SHOWN, license_years
 from hydrosim.inference.probit import probits, require_statsmodels
+from hydrosim.inference.recorded import from_results
 from hydrosim.results.reading import Results, Source, opened
 
 __all__ = ["Inference", "infer"]
@@ -39,20 +41,20 @@ def infer(
                 "--scenario and --set are for a table of licenses. A result folder has its own "
                 "scenario: remove them."
             )
-        seen = observations.from_results(opened(source), run, until)
+        seen = from_results(opened(source), run, until)
     else:
         if run is not None:
             raise InputError("--run is for a result folder, not a table of licenses. Remove it.")
-        seen = observations.from_table(Path(source), scenario, overrides or {}, until)
+        seen = from_table(Path(source), scenario, overrides or {}, until)
     if volatilities is not None:
-        seen = observations.with_volatilities(seen, Path(volatilities))
+        seen = with_volatilities(seen, Path(volatilities))
     panel = license_years(seen)
     free = judge(panel[~panel.delayed], seen.settings)
     regressions = probits(panel)
     mixture = rule_shares(free)
     return Inference(
         title=seen.title,
-        panel=panel,
+        panel=panel[SHOWN],
         implied_subsidies=implied_subsidies(free),
         probit=regressions.coefficients,
         probit_fit=regressions.fit,

@@ -19,7 +19,7 @@ _WHO = {
 }
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, repr=False)
 class Inference:
     """Printing it gives the report of `hydrosim infer`."""
 
@@ -41,7 +41,7 @@ class Inference:
         tables = {name: records(getattr(self, name)) for name in _TABLES}
         return {"title": self.title, **tables, "notes": list(self.notes)}
 
-    def __str__(self) -> str:
+    def __repr__(self) -> str:
         panel = self.panel
         facts = (
             f"{panel.license_id.nunique():,} licenses from {panel.year.min()} to "

@@ -9,9 +9,10 @@ from hydrosim.inputs.dates import read_dates
 from hydrosim.inputs.format import FileFormat
 from hydrosim.inputs.grid import is_among, matches, plain
 from hydrosim.inputs.numbers import read_numbers
+from hydrosim.inputs.reader import read_table
 from hydrosim.inputs.source import Source
 from hydrosim.inputs.spelling import MISSING
-from hydrosim.inputs.table import Table, Vocabulary, read_table
+from hydrosim.inputs.table import Table, Vocabulary
 from hydrosim.settings import FIRST_YEAR, LAST_YEAR
 from hydrosim.valuation.numbers import Floats
 

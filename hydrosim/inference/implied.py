@@ -8,7 +8,6 @@ import pandas as pd
 from hydrosim.agents.rules import RULES, Prospect, Rule
 from hydrosim.days import YEAR
 from hydrosim.errors import InputError
-from hydrosim.inference.panel import is_certificates
 from hydrosim.scenario.schema import ScenarioSettings
 from hydrosim.valuation.exact import PolicyRisk
 from hydrosim.valuation.numbers import Floats
@@ -74,7 +73,8 @@ def _needed(rule: str, prospect: Prospect) -> Floats:
 
 def _prospect(rows: pd.DataFrame, settings: ScenarioSettings) -> Prospect:
     first, market = rows.iloc[0], settings.certificates
-    growth, traded = settings.investors.expected_cost_growth, is_certificates(settings)
+    # A subsidy without a market price is taken to be fixed and certain.
+    growth, traded = settings.investors.expected_cost_growth, settings.has_certificates()
     support, deadline = rows.support_value.to_numpy(), rows.deadline_years.to_numpy()
     # Past the deadline, a license that is still offered support is on its last day. For one that
     # is not, the implied subsidy is that of a new scheme without a deadline.

@@ -17,6 +17,13 @@ from hydrosim.valuation.numbers import Floats
 # An implied subsidy is paid per MWh for this long, as a certificate is.
 _SUBSIDY_YEARS = 15
 
+SHOWN = [
+    *("license_id", "investor_id", "investor_type", "year", "invested", "delayed"),
+    *("power_price", "subsidy_price", "investment_cost", "capacity_mw", "rent_tax", "trend"),
+    *("discount_rate", "power_drift", "subsidy_drift", "power_volatility", "subsidy_volatility"),
+]
+"""The columns that users get. The others are the workings of the implied subsidies."""
+
 
 def license_years(seen: Observations) -> pd.DataFrame:
     """The regressors of Nygård's Table 5.2, and x, y and K per MWh of yearly production."""
@@ -54,18 +61,13 @@ def license_years(seen: Observations) -> pd.DataFrame:
     return _with_taxes(panel, settings, years_to_start=(start - day) / YEAR)
 
 
-def is_certificates(settings: ScenarioSettings) -> bool:
-    """Whether the subsidy has a market price. Otherwise it is taken to be fixed and certain."""
-    return any(scheme.kind == "certificates" for scheme in settings.enabled_schemes().values())
-
-
 def _days(dates: "pd.Series[pd.Timestamp]") -> Ints:
     return np.array([day_of(date) for date in dates.dt.date])
 
 
 def _market(seen: Observations, years: list[int]) -> pd.DataFrame:
     power, market = seen.settings.power, seen.settings.certificates
-    traded = is_certificates(seen.settings)
+    traded = seen.settings.has_certificates()
     by_year = pd.DataFrame(
         {
             "power_drift": [in_year(power.drift, year) for year in years],

@@ -1,24 +1,15 @@
 """Columns of dates and times, in their usual spellings."""
 
 from dataclasses import dataclass
-from typing import Any, TypeAlias
+from typing import Any, Literal, TypeAlias
 
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 from numpy.typing import NDArray
 
-from hydrosim.inputs.grid import (
-    Cells,
-    Integers,
-    Mask,
-    as_mask,
-    first,
-    is_among,
-    is_blank,
-    matches,
-    plain,
-)
+from hydrosim.days import Ints, Mask
+from hydrosim.inputs.grid import Cells, as_mask, first, is_among, is_blank, matches, plain
 from hydrosim.inputs.spelling import CLOCK, COMPACT_DAY, DATE, MISSING, MONTHS
 from hydrosim.inputs.table import Table
 
@@ -35,7 +26,7 @@ class Stamps:
     """When each row applies. A period, such as `00:00 - 01:00`, counts by its start."""
 
     days: Days
-    minutes: Integers
+    minutes: Ints
     """The time of day, and 0 where none is given."""
     in_utc: bool = False
 
@@ -64,7 +55,7 @@ def read_dates(table: Table, column: int, *, day_first: bool = False) -> Stamps:
     )
 
 
-def read_times(table: Table, column: int) -> Integers:
+def read_times(table: Table, column: int) -> Ints:
     """Minutes into the day, from a column of hours such as `7`, `07:15` or `07 - 08`."""
     cells = pc.replace_substring_regex(plain(table.cells(column)), r"^(hour|h|kl\.?) ?|[ab]$", "")
     parts = pc.extract_regex(cells, f"^{CLOCK}$")
@@ -72,9 +63,7 @@ def read_times(table: Table, column: int) -> Integers:
     return _minutes(table, column, parts)
 
 
-def calendar_days(
-    table: Table, column: int, year: Integers, month: Integers, day: Integers
-) -> Days:
+def calendar_days(table: Table, column: int, year: Ints, month: Ints, day: Ints) -> Days:
     """The days with these numbers. One that the calendar lacks is blamed on `column`."""
     months = ((year - 1970) * 12 + month - 1).astype("datetime64[M]")
     days: Days = months.astype("datetime64[D]") + (day - 1).astype("timedelta64[D]")
@@ -106,11 +95,11 @@ def _spell_out(table: Table, cells: Cells) -> Cells:
     return pc.if_else(serial, pc.utf8_lower(pa.array(np.datetime_as_string(times))), cells)
 
 
-def _integers(cells: Cells) -> Integers:
+def _integers(cells: Cells) -> Ints:
     return np.asarray(pc.if_else(is_blank(cells), "0", cells).cast(pa.int64()), dtype=np.int64)
 
 
-def _numbers_or_months(cells: Cells) -> tuple[Integers, Mask]:
+def _numbers_or_months(cells: Cells) -> tuple[Ints, Mask]:
     place = pc.index_in(cells, pa.array(list(MONTHS)))
     months = pa.array([str(number) for number in MONTHS.values()]).take(place)
     return _integers(pc.coalesce(months, cells)), as_mask(place.is_valid())
@@ -118,7 +107,7 @@ def _numbers_or_months(cells: Cells) -> tuple[Integers, Mask]:
 
 def _year_month_day(
     table: Table, column: int, cells: Cells, parts: Any, day_first: bool
-) -> tuple[Integers, Integers, Integers]:
+) -> tuple[Ints, Ints, Ints]:
     (a, a_named), (b, b_named) = (_numbers_or_months(parts.field(name)) for name in "ab")
     c = _integers(parts.field("c"))
     table.refuse(a_named & b_named, column, _NOT_A_DATE)
@@ -149,10 +138,10 @@ def _day_or_month_first(
     table: Table,
     column: int,
     cells: Cells,
-    numbers: tuple[Integers, Integers],
+    numbers: tuple[Ints, Ints],
     numeric: Mask,
     day_first: bool,
-) -> Any:
+) -> Literal["dmy", "mdy"]:
     """A number above 12 settles the order. So do dots, which no one writes month first."""
     a, b = numbers
     dmy, mdy = first(numeric & (a > 12) & (b <= 12)), first(numeric & (b > 12) & (a <= 12))
@@ -179,7 +168,7 @@ def _day_or_month_first(
     return "dmy"
 
 
-def _minutes(table: Table, column: int, parts: Any) -> Integers:
+def _minutes(table: Table, column: int, parts: Any) -> Ints:
     hour, minute = _integers(parts.field("hour")), _integers(parts.field("minute"))
     # Hours numbered from 1 reach 25 on the day that daylight saving ends.
     table.refuse((hour > 25) | (minute > 59), column, "{} has no such time of day. Correct it.")

@@ -8,9 +8,9 @@ from typing import Literal
 import numpy as np
 import pandas as pd
 
+from hydrosim.inputs.flows import daily_flow, read_records
 from hydrosim.inputs.format import FileFormat
 from hydrosim.inputs.periods import Records
-from hydrosim.inputs.rivers import daily_flow, read_records
 from hydrosim.inputs.source import Source, counted
 from hydrosim.inputs.spelling import fold
 

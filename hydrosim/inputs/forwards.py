@@ -10,9 +10,10 @@ import pandas as pd
 from hydrosim.inputs.dates import read_dates
 from hydrosim.inputs.format import FileFormat
 from hydrosim.inputs.numbers import holds_numbers, read_numbers
+from hydrosim.inputs.reader import read_table
 from hydrosim.inputs.source import Source, counted, listing
 from hydrosim.inputs.spelling import is_date
-from hydrosim.inputs.table import Table, Vocabulary, read_table
+from hydrosim.inputs.table import Table, Vocabulary
 
 _COLUMNS: Vocabulary = {
     "date": ("dato", "trade date", "trading day", "quote date", "handelsdato"),

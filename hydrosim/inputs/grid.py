@@ -9,14 +9,11 @@ from typing import Any, TypeAlias
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
-from numpy.typing import NDArray
+
+from hydrosim.days import Ints, Mask
 
 Cells: TypeAlias = Any
 """An Arrow array of strings. Its regular expressions run compiled, and in linear time."""
-
-Mask: TypeAlias = NDArray[np.bool_]
-Integers: TypeAlias = NDArray[np.int64]
-Floats: TypeAlias = NDArray[np.float64]
 
 _ROWS_AT_ONCE = 5000
 
@@ -26,9 +23,9 @@ class Grid:
     """All cells end to end, so that short rows and one very long row cost only what they hold."""
 
     cells: Cells
-    starts: Integers
+    starts: Ints
     """Where each row begins in `cells`, and at last where the final row ends."""
-    lines: Integers
+    lines: Ints
     """The number of each row in an editor or a spreadsheet."""
     typed: Mask
     """Whether the file stored each cell as a number, whose text then has a decimal point."""
@@ -43,23 +40,23 @@ class Grid:
     def row(self, index: int) -> list[str]:
         return list(self.cells[self.starts[index] : self.starts[index + 1]].to_pylist())
 
-    def column(self, index: int, rows: Integers) -> Cells:
+    def column(self, index: int, rows: Ints) -> Cells:
         """The cells of a column in `rows`, blank where a row is too short."""
         places = self.starts[rows] + index
         return self.cells.take(pa.array(places, mask=places >= self.starts[rows + 1])).fill_null("")
 
-    def typed_in(self, index: int, rows: Integers) -> Mask:
+    def typed_in(self, index: int, rows: Ints) -> Mask:
         places = self.starts[rows] + index
         return self.typed.take(places, mode="clip") & (places < self.starts[rows + 1])
 
-    def filled(self, skip: int = 0) -> Integers:
+    def filled(self, skip: int = 0) -> Ints:
         """How many cells of each row hold something, after the first `skip` columns."""
         total = np.concatenate([[0], np.cumsum(~is_blank(self.cells), dtype=np.int32)])
         ends = self.starts[1:]
         return np.asarray(total[ends] - total[np.minimum(self.starts[:-1] + skip, ends)], np.int64)
 
 
-def pack(rows: Iterable[Sequence[str]]) -> tuple[Cells, Integers]:
+def pack(rows: Iterable[Sequence[str]]) -> tuple[Cells, Ints]:
     """The trimmed cells of `rows` and the start of each row, without holding all rows at once."""
     remaining = iter(rows)
     chunks, widths = [pa.array([], pa.string())], [0]
@@ -70,7 +67,7 @@ def pack(rows: Iterable[Sequence[str]]) -> tuple[Cells, Integers]:
     return pa.concat_arrays(chunks), np.cumsum(widths, dtype=np.int64)
 
 
-def by_rows(columns: Sequence[Cells]) -> tuple[Cells, Integers]:
+def by_rows(columns: Sequence[Cells]) -> tuple[Cells, Ints]:
     """The cells of equally long columns, row after row, and the start of each row."""
     height, width = len(columns[0]), len(columns)
     order = np.arange(height * width, dtype=np.int32).reshape(width, height).T.ravel()

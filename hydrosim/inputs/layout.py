@@ -7,7 +7,8 @@ from itertools import zip_longest
 
 import numpy as np
 
-from hydrosim.inputs.grid import Grid, Integers, matches
+from hydrosim.days import Ints
+from hydrosim.inputs.grid import Grid, matches
 from hydrosim.inputs.spelling import area_in, fold, is_date, is_number, is_unit, name_key
 
 _TOP_ROWS = 300
@@ -37,8 +38,8 @@ class Head:
 class Body:
     """The rows below the header, sorted by what they are."""
 
-    records: Integers
-    skipped: Integers
+    records: Ints
+    skipped: Ints
     """Totals, remarks, repeated headers and other tables."""
 
 

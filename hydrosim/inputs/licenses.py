@@ -9,12 +9,14 @@ import pandas as pd
 
 from hydrosim.inputs.dates import Days, read_dates
 from hydrosim.inputs.format import FileFormat
-from hydrosim.inputs.grid import Floats, is_among, matches, plain
+from hydrosim.inputs.grid import is_among, matches, plain
 from hydrosim.inputs.numbers import read_numbers
 from hydrosim.inputs.price_units import currencies_in
+from hydrosim.inputs.reader import read_table
 from hydrosim.inputs.source import Source, counted, listing
 from hydrosim.inputs.spelling import MISSING, fold, name_key, price_area
-from hydrosim.inputs.table import Table, Vocabulary, read_table
+from hydrosim.inputs.table import Table, Vocabulary
+from hydrosim.valuation.numbers import Floats
 
 SMALL_HYDRO_MW = 10
 
@@ -195,7 +197,11 @@ def _register_rows(table: Table, start_year: int) -> pd.DataFrame:
     for ours in ("capacity_mw", "production_gwh"):
         table.refuse(rows[ours].to_numpy() < 0, place[ours], "{} is negative. Correct it.")
     table.source.note(f"took the {len(rows):,} of {total:,} plants that are {rule}.")
-    _note_odd_plants(rows, table.source)
+    idle = (rows["capacity_mw"] == 0) | (rows["production_gwh"] == 0)
+    _note_plants(table.source, "left out", rows[idle], "no capacity or no production")
+    rows = rows[~idle]
+    odd = rows[_beyond_capacity(rows)]
+    _note_plants(table.source, "kept", odd, "more production than the capacity can give")
     return rows
 
 
@@ -207,13 +213,7 @@ def _commissioning_days(table: Table, column: int) -> Days:
     return np.array(table.texts(column), dtype="datetime64[D]")
 
 
-def _note_odd_plants(rows: pd.DataFrame, source: Source) -> None:
-    empty = (rows["capacity_mw"] == 0) | (rows["production_gwh"] == 0)
-    oddities = {
-        "no capacity or no production": empty,
-        "more production than the capacity can give": _beyond_capacity(rows) & ~empty,
-    }
-    for oddity, odd in oddities.items():
-        if odd.any():
-            ids = listing(rows.loc[odd, "license_id"], most=5)
-            source.note(f"kept {counted(int(odd.sum()), 'plant')} with {oddity} (id {ids}).")
+def _note_plants(source: Source, done: str, plants: pd.DataFrame, oddity: str) -> None:
+    if len(plants):
+        ids = listing(plants["license_id"], most=5)
+        source.note(f"{done} {counted(len(plants), 'plant')} with {oddity} (id {ids}).")

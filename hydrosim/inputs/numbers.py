@@ -6,7 +6,8 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from hydrosim.inputs.grid import Cells, Floats, Mask, as_mask, first, is_among, matches, plain
+from hydrosim.days import Mask
+from hydrosim.inputs.grid import Cells, as_mask, first, is_among, matches, plain
 from hydrosim.inputs.source import shorten
 from hydrosim.inputs.spelling import (
     COMMA_NUMBER,
@@ -18,6 +19,7 @@ from hydrosim.inputs.spelling import (
     is_number,
 )
 from hydrosim.inputs.table import Table
+from hydrosim.valuation.numbers import Floats
 
 _PATTERNS = {".": POINT_NUMBER, ",": COMMA_NUMBER}
 _OTHER_MARK = {".": ",", ",": "."}

@@ -6,14 +6,16 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
+from hydrosim.days import Ints
 from hydrosim.inputs.dates import calendar_days
 from hydrosim.inputs.files import read_grids
-from hydrosim.inputs.grid import Floats, Grid, Integers
+from hydrosim.inputs.grid import Grid
 from hydrosim.inputs.numbers import read_numbers
 from hydrosim.inputs.series import refuse_codes
 from hydrosim.inputs.source import Source
 from hydrosim.inputs.spelling import MONTHS, fold
 from hydrosim.inputs.table import Table
+from hydrosim.valuation.numbers import Floats
 
 _PORTUGUESE = {"fev": 2, "abr": 4, "mai": 5, "ago": 8, "set": 9, "out": 10, "dez": 12}
 _MONTHS = _PORTUGUESE | MONTHS
@@ -28,7 +30,7 @@ class Records:
 
     values: "pd.Series[float]"
     """By the day on which each starts to hold."""
-    lines: Integers
+    lines: Ints
     """The row that an editor shows for each."""
     label: str
     """The heading and any unit typed beside the numbers."""
@@ -102,7 +104,7 @@ def listed_periods(table: Table) -> tuple[np.ndarray, list[int]] | None:
     return days, columns
 
 
-def _whole(table: Table, column: int, lowest: int, highest: int) -> Integers:
+def _whole(table: Table, column: int, lowest: int, highest: int) -> Ints:
     values = read_numbers(table, column, required=True).values
     wrong = (values % 1 != 0) | (values < lowest) | (values > highest)
     table.refuse(wrong, column, f"{{}} is not a whole number from {lowest} to {highest}. Fix it.")
@@ -126,7 +128,7 @@ def _month(cell: str) -> int:
     return _MONTHS.get(fold(cell).rstrip("."), 0)
 
 
-def _month_columns(source: Source, grid: Grid, header: int, months: Integers) -> Records:
+def _month_columns(source: Source, grid: Grid, header: int, months: Ints) -> Records:
     names = grid.row(header)
     if months[0]:  # the column of years has no heading, not even a blank one
         names, months = ["year", *names], np.append(0, months)

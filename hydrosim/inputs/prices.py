@@ -11,10 +11,11 @@ from hydrosim.inputs.format import FileFormat
 from hydrosim.inputs.grid import is_among
 from hydrosim.inputs.hour_columns import stack_hours
 from hydrosim.inputs.price_units import CURRENCY_KEY, Clues, PriceUnit, currencies_in, price_unit
+from hydrosim.inputs.reader import read_table
 from hydrosim.inputs.series import TIME_COLUMNS, find_timing, read_series, spans, value_columns
 from hydrosim.inputs.source import Source, counted, listing
 from hydrosim.inputs.spelling import area_in, fold, name_key, name_keys, price_area
-from hydrosim.inputs.table import Table, Vocabulary, read_table
+from hydrosim.inputs.table import Table, Vocabulary
 
 _COLUMN_KEY = "power.spot_column"
 _COLUMNS: Vocabulary = {

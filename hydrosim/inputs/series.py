@@ -6,12 +6,14 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
+from hydrosim.days import Ints, Mask
 from hydrosim.inputs.dates import Days, Stamps, calendar_days, read_dates, read_times
-from hydrosim.inputs.grid import Floats, Integers, Mask, first
+from hydrosim.inputs.grid import first
 from hydrosim.inputs.numbers import holds_numbers, read_numbers
 from hydrosim.inputs.source import counted, listing
 from hydrosim.inputs.spelling import fold, is_date, name_key
 from hydrosim.inputs.table import Table, Vocabulary
+from hydrosim.valuation.numbers import Floats
 
 TIME_COLUMNS: Vocabulary = {
     "date": ("dato", "datum", "datetime", "timestamp", "tidspunkt", "mtu", "delivery date"),
@@ -102,7 +104,7 @@ def read_series(
     table: Table, timing: Timing, column: int, *, signed: bool, day_first: bool = False
 ) -> Series:
     """Read one column as a series. Only a `signed` one may be negative."""
-    stamps = read_stamps(table, timing, day_first)
+    stamps = read_stamps(table, timing, day_first=day_first)
     numbers = read_numbers(table, column)
     values, present = numbers.values, ~np.isnan(numbers.values)
     if not present.any():
@@ -121,7 +123,8 @@ def read_series(
     return Series(observed.sort_index(kind="stable"), daily, numbers.unit)
 
 
-def read_stamps(table: Table, timing: Timing, day_first: bool) -> Stamps:
+def read_stamps(table: Table, timing: Timing, *, day_first: bool = False) -> Stamps:
+    """When each row applies."""
     if len(timing.date) == 1:
         stamps = read_dates(table, timing.date[0], day_first=day_first)
     else:
@@ -168,7 +171,7 @@ def _clocks_change(days: pd.DatetimeIndex, months: tuple[int, ...]) -> Mask:
     return np.asarray(last_sunday & days.month.isin(months), dtype=np.bool_)
 
 
-def _refuse_repeats(table: Table, timing: Timing, days: Days, minutes: Integers) -> None:
+def _refuse_repeats(table: Table, timing: Timing, days: Days, minutes: Ints) -> None:
     """Each time comes once, but for the hour that is repeated when daylight saving ends."""
     moments = pd.Series(days.astype(np.int64) * 2000 + minutes)
     if moments.is_unique:
@@ -190,7 +193,7 @@ def _refuse_repeats(table: Table, timing: Timing, days: Days, minutes: Integers)
         )
 
 
-def _note_partial_days(table: Table, days: pd.DatetimeIndex, counts: Integers) -> None:
+def _note_partial_days(table: Table, days: pd.DatetimeIndex, counts: Ints) -> None:
     usual = int(np.median(counts[counts > 0]).round())
     # A file can change from hours to quarters, as the Nordic market did in 2025.
     full = np.array([usual, *_PER_DAY])

@@ -2,7 +2,7 @@
 
 import json
 import re
-from collections.abc import Iterator
+from collections.abc import Container, Iterator
 from contextlib import suppress
 from typing import Any
 
@@ -12,11 +12,11 @@ from hydrosim.bundled import bundled
 from hydrosim.errors import InputError
 from hydrosim.policy.scheme import Scheme
 from hydrosim.report.listings import RULES, Cell, Listing
+from hydrosim.results.overview import swept_keys
+from hydrosim.results.store import Manifest
 from hydrosim.scenario.documents import lookup
 from hydrosim.scenario.loading import load
 from hydrosim.scenario.schema import ScenarioSettings
-
-Manifest = dict[str, Any]
 
 _RATE, _MONEY, _PLAIN = "%", "{currency} per MWh", ""
 _COST = "{currency} per MWh a year, at {price_year} prices"
@@ -65,7 +65,7 @@ def main_assumptions(manifest: Manifest, baseline: str) -> Listing:
         if (value := lookup(settings, key)) is None or key in skipped:
             continue
         shown = _shown(value, unit.format_map(settings))
-        if key in _swept_keys(manifest):
+        if key in swept_keys(manifest, baseline):
             shown, source = "varied", "The scenario's sweep."
         elif key in cited:
             source = cited[key]
@@ -84,18 +84,21 @@ def main_assumptions(manifest: Manifest, baseline: str) -> Listing:
 
 def policies(manifest: Manifest, baseline: str) -> Listing:
     """Each variant's schemes, and whatever else sets it apart from the baseline."""
-    variants, swept = manifest["variants"], _swept_keys(manifest)
-    base, rows = dict(_flat(variants[baseline])), []
+    variants = manifest["variants"]
+    base, swept_in_base = dict(_flat(variants[baseline])), swept_keys(manifest, baseline)
+    rows = []
     for name, settings in variants.items():
+        swept = swept_keys(manifest, name)
         schemes = [
             _scheme(scheme, terms, swept)
             for scheme, terms in settings["schemes"].items()
             if terms["enabled"]
         ]
         others = [
-            f"{key} = {_shown(value)}."
+            f"{key} varied." if key in swept else f"{key} = {_shown(value)}."
             for key, value in _flat(settings)
-            if not key.startswith("schemes") and base.get(key) != value
+            if not key.startswith("schemes")
+            and (base.get(key) != value or (key in swept and key not in swept_in_base))
         ]
         rows.append([Cell(name), Cell(" ".join((schemes or ["No support."]) + others))])
     caption = "As the scenario sets them; a policy event may amend them. Prices are per MWh."
@@ -121,10 +124,6 @@ def _file_name(path: str) -> str:
     return re.split(r"[/\\]", path)[-1]
 
 
-def _swept_keys(manifest: Manifest) -> list[str]:
-    return [axis["key"] for axis in manifest["points"]["axes"]] if manifest.get("sweep") else []
-
-
 def _flat(table: dict[str, Any], prefix: str = "") -> Iterator[tuple[str, Any]]:
     """Dotted keys and their values. A table by year or of rules is one value."""
     for name, value in table.items():
@@ -134,7 +133,7 @@ def _flat(table: dict[str, Any], prefix: str = "") -> Iterator[tuple[str, Any]]:
             yield prefix + name, value
 
 
-def _scheme(name: str, terms: dict[str, Any], swept: list[str]) -> str:
+def _scheme(name: str, terms: dict[str, Any], swept: Container[str]) -> str:
     phrases = []
     for key, value in sorted(
         _flat(terms), key=lambda term: term[0].split(".")[0] in Scheme.model_fields

@@ -9,7 +9,7 @@ import pandas as pd
 from hydrosim.results.overview import CASE, Overview
 from hydrosim.results.reading import Results
 
-MOST_PANELS = 12
+_MOST_PANELS = 12
 
 # An event that has the same date in most runs is dated. Others are chance, and have a median date.
 _EVENTS = """
@@ -67,9 +67,9 @@ class Evidence:
     def _panels(self) -> list[str]:
         cases = self.study.measures
         points = cases.point.unique()
-        count = min(max(MOST_PANELS // cases.variant.nunique(), 1), len(points))
+        count = min(max(_MOST_PANELS // cases.variant.nunique(), 1), len(points))
         chosen = points[np.linspace(0, len(points) - 1, count).round().astype(int)]
-        return list(cases.label[cases.point.isin(chosen)].head(MOST_PANELS))
+        return list(cases.label[cases.point.isin(chosen)].head(_MOST_PANELS))
 
     @property
     def events(self) -> pd.DataFrame:

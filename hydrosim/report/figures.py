@@ -3,7 +3,6 @@
 from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import cycle
-from typing import Any
 
 import pandas as pd
 
@@ -11,8 +10,6 @@ from hydrosim.charts.page import COLORS
 from hydrosim.report.drawing import (
     BLACK,
     BLUE,
-    GRAY,
-    GREEN,
     ORANGE,
     RED,
     SKY,
@@ -22,21 +19,11 @@ from hydrosim.report.drawing import (
     whiskers,
 )
 from hydrosim.report.evidence import Evidence
+from hydrosim.report.marks import mark_events
 from hydrosim.report.wording import investors
 
 _MOST_NAMED_POINTS, _MOST_SWEPT_KEYS = 12, 6
 _SYMBOLS = ("circle", "square", "diamond", "triangle-up", "cross", "star", "triangle-down")
-# How each kind of event is marked: its entry in the legend, symbol, color and lane from the top.
-_TALK = ("Proposal or promise", "diamond-open", BLACK, 0)
-_SETBACK = ("Delay or reversal", "x-thin-open", RED, 1)
-_LAW = ("Law", "square", GREEN, 1)
-_ROUTINE = ("Auction or new quotas", "line-ns-open", GRAY, 0)
-_MARKS = (
-    dict.fromkeys(("proposal", "promise"), _TALK)
-    | dict.fromkeys(("delay", "reversal", "withdrawal"), _SETBACK)
-    | dict.fromkeys(("enactment", "amendment"), _LAW)
-    | {"deadline": ("Deadline", "triangle-down", RED, 0)}
-)
 
 
 @dataclass(frozen=True)
@@ -79,10 +66,10 @@ def build_out(evidence: Evidence) -> Figure:
             marker = {"symbol": "star", "size": 11, "color": ORANGE}
             x, y = goal.target_year + 1, goal.target_gwh
             grid.add(label, "Target", x, y, mode="markers", marker=marker)
-        _mark_events(grid, label, events[(events.label == label) & events.dated], top)
+        mark_events(grid, label, events[(events.label == label) & events.dated], top)
     return Figure(
         "build-out",
-        "Production from the plants built so far",
+        "Production built so far",
         "The marks along the top are the policy's events, which are listed below. A year's label "
         "stands at its first day."
         if events.dated.any()
@@ -90,24 +77,6 @@ def build_out(evidence: Evidence) -> Figure:
         grid.figure(y_axis={"range": [0, 1.2 * top]}),
         _columns(rows, "total_gwh.*"),
     )
-
-
-def _mark_events(grid: Grid, label: str, events: pd.DataFrame, top: float) -> None:
-    marks = [_MARKS.get(kind, _ROUTINE) for kind in events.kind]
-    for mark in dict.fromkeys(marks):
-        name, symbol, color, lane = mark
-        own = events[[each == mark for each in marks]]
-        years = own.day.dt.year + own.day.dt.day_of_year / 366
-        texts = own.day.dt.strftime("%Y-%m-%d ") + own.kind.str.replace("_", " ") + " " + own.detail
-        grid.add(
-            *(label, name, years, [top * (1.15 - 0.07 * lane)] * len(own)),
-            mode="markers",
-            marker={"symbol": symbol, "color": color, "size": 7, "line": {"width": 1.3}},
-            hovertext=[inert(text, 50) for text in texts],
-            hoverinfo="text",
-        )
-        for year in years[own.kind.isin(["enactment", "withdrawal", "deadline"])]:
-            grid.rule(label, year, color)
 
 
 def waves(evidence: Evidence) -> Figure:
@@ -252,7 +221,7 @@ def responses(evidence: Evidence) -> Iterator[Figure]:
         grid = Grid([""], "GWh a year", key)
         variants = cases.sort_values(key).groupby("variant", sort=False)
         for (name, own), color, symbol in zip(variants, cycle(COLORS), cycle(_SYMBOLS)):
-            style: dict[str, Any] = {
+            style: Spec = {
                 "mode": "markers",
                 "marker": {"color": color, "symbol": symbol},
             }

@@ -53,7 +53,9 @@ def _listing(
     return Listing(title, header, body, caption, sum(each in kept for each in filled[:words]))
 
 
-def _mean(column: str, scale: float = 1, style: str = ",.0f", runs: str = "runs") -> Any:
+def _mean(
+    column: str, scale: float = 1, style: str = ",.0f", runs: str = "runs"
+) -> Callable[[Any], Cell]:
     def cell(row: Any) -> Cell:
         half = half_width(row[f"{column}_se"] / scale, row[runs])
         return Cell(
@@ -92,8 +94,9 @@ def outcomes(evidence: Evidence) -> Listing:
         (Cell("In distress", "plants"), lambda r: Cell(fixed(r.plants_short_of_debt_service))),
     ]
     caption = (
-        "Money is summed over the years, and neither discounted nor adjusted for inflation. The "
-        "return is the investors', after tax. A plant in distress cannot service its loan."
+        "A plant counts once it has come online, even if it retires later. Money is summed over "
+        "the years, and neither discounted nor adjusted for inflation. The return is the "
+        "investors', after tax. A plant in distress cannot service its loan."
     )
     return _listing("What is built, paid and earned", cases, columns, _margins(evidence) + caption)
 

@@ -1,6 +1,5 @@
 """One license's story, review by review."""
 
-import math
 import os
 import textwrap
 from collections.abc import Iterator
@@ -13,56 +12,48 @@ import pandas as pd
 from hydrosim.charts import Chart, Series
 from hydrosim.charts.page import write_page
 from hydrosim.errors import InputError
+from hydrosim.report.timeline import timeline, verdicts
 from hydrosim.report.wording import fixed
-from hydrosim.results.reading import Results, Source, detailed_run, opened
-from hydrosim.results.text import aligned
+from hydrosim.results.detail import DetailedRun, detailed_run
+from hydrosim.results.reading import Results, Source, opened
+from hydrosim.scenario.documents import override
 
-_GAUGE = 20
-_LEGEND = (
-    "Prices are in {currency} per MWh. The bar is the subsidy on offer, and | the trigger: the "
-    "subsidy at which the owner builds. There is none while no scheme is open to the license. "
-    "Return is what the owner requires. NPV is what building now is worth, and Option what the "
-    "license is worth under the owner's rule, in thousand {currency}."
-)
 _RULES = {
     "npv": "builds as soon as the NPV is above zero",
     "real_options": "builds when that is worth more than waiting",
     "quasi_analytic": "builds at the trigger of Nygård's formula",
 }
-# By action, or by the reason for waiting: the word in the table, and the phrase in the text.
-_WHY = {
-    "invest": ("builds", "it was ordered"),
-    "expire": ("expires", "it expired"),
-    "blocked": ("blocked", "the grid or an appeal blocked it"),
-    "unprofitable": ("does not pay", "building did not pay"),
-    "option": ("better to wait", "building paid, but the owner's rule valued waiting more"),
-    "capital": ("no capital", "it cost more than the owner had left of the year's capital"),
-    "budget": ("no budget", "the scheme's budget was used up"),
+_WHY_IT_WAITS = {
+    "blocked": "the grid or an appeal blocked it",
+    "unprofitable": "building did not pay",
+    "option": "building paid, but the owner's rule valued waiting more",
+    "capital": "it cost more than the owner had left of the year's capital",
+    "budget": "the scheme's budget was used up",
 }
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, repr=False)
 class Story:
     """Printing it gives the text of `hydrosim explain`."""
 
-    headline: str
     reviews: pd.DataFrame
-    """The license's rows of `decisions`."""
+    """The license's rows of `decisions`; none if it had lapsed before the run."""
+    _headline: str
     _currency: str
     _paragraphs: list[str]
     _events: pd.DataFrame
 
-    def __str__(self) -> str:
-        return f"{self.headline}\n\n{self._text()}"
+    def __repr__(self) -> str:
+        return f"{self._headline}\n\n{self._text()}"
 
     def plot(self, file: str | os.PathLike[str]) -> None:
         """Write the story to an HTML file, with charts of the prices against the trigger."""
-        write_page(Path(file), self.headline, self._charts, self._text())
+        write_page(Path(file), self._headline, self._charts, self._text())
 
     def _text(self) -> str:
         paragraphs = [textwrap.fill(paragraph, 100) for paragraph in self._paragraphs]
         if not self.reviews.empty:
-            paragraphs.append("\n".join(_timeline(self.reviews, self._events, self._currency)))
+            paragraphs.append("\n".join(timeline(self.reviews, self._events, self._currency)))
         return "\n\n".join(paragraphs)
 
     def _charts(self) -> list[Chart]:
@@ -92,7 +83,7 @@ def explain(results: Source, license_id: str, *, run: int | None = None) -> Stor
     """Why a license waited or was used, in one run. The default is the first."""
     results = opened(results)
     chosen = detailed_run(results, run)
-    run_id = int(chosen.run_id)
+    run_id = chosen.run_id
 
     def rows(table: str, order: str) -> pd.DataFrame:
         query = f"from {table} where run_id = ? and license_id = ? order by {order}"
@@ -101,25 +92,27 @@ def explain(results: Source, license_id: str, *, run: int | None = None) -> Stor
     if (found := rows("licenses", "all")).empty:
         raise InputError(f"--license {license_id}: {_hint(results, run_id, str(license_id))}")
     license_row, reviews = found.iloc[0], rows("decisions", "date")
-    settings = results.manifest["variants"][chosen.variant]
-    paragraphs = [
-        _introduction(license_row, chosen.currency),
-        _beliefs(license_row, settings),
-        " ".join(
-            _outcome(reviews, rows("investments", "decided_date"), rows("returns", "all"), chosen)
-        ),
-    ]
     steps = rows("license_events", "date")
+    paragraphs = [_introduction(license_row, chosen.currency)]
+    lapsed = steps.date[(steps.event == "expired") & (steps.date.dt.year < chosen.start_year)]
+    if len(lapsed):
+        # `decisions` has the expiry on the run's first day, since it has no earlier days.
+        reviews = reviews[:0]
+        paragraphs.append(
+            f"It had lapsed on {lapsed.iloc[0]:%Y-%m-%d}, before the run began in "
+            f"{chosen.start_year}, and so is never reviewed."
+        )
+    else:
+        plants, returns = rows("investments", "decided_date"), rows("returns", "all")
+        paragraphs.append(_beliefs(license_row, override(chosen.variant_settings, chosen.swept)))
+        paragraphs.append(" ".join(_outcome(reviews, plants, returns, chosen)))
     news = results.sql("from events where run_id = ?", run_id)
-    held = news.date.between(steps.date.min(), reviews.date.max())
-    own = _own_events(steps, rows("bids", "date"), rows("upgrade_reviews", "date"))
-    told = [
-        (row.date, f"{row.scheme}, {row.kind}: {row.detail}") for _, row in news[held].iterrows()
-    ]
-    events = pd.DataFrame([*own, *told], columns=["date", "text"])
+    news = news[news.date.between(steps.date.min(), reviews.date.max())]
+    told = _events(steps, rows("bids", "date"), rows("upgrade_reviews", "date"), news)
+    events = pd.DataFrame(told, columns=["date", "text"])
     headline = f"License {license_id} in run {run_id} of {results.manifest['scenario']}"
     variant = f", variant {chosen.variant}" * (len(results.manifest["variants"]) > 1)
-    return Story(headline + variant, reviews, chosen.currency, paragraphs, events)
+    return Story(reviews, headline + variant, chosen.currency, paragraphs, events)
 
 
 def _hint(results: Results, run_id: int, wanted: str) -> str:
@@ -152,14 +145,14 @@ def _beliefs(row: Any, settings: dict[str, Any]) -> str:
 
 
 def _outcome(
-    reviews: pd.DataFrame, plants: pd.DataFrame, returns: pd.DataFrame, run: Any
+    reviews: pd.DataFrame, plants: pd.DataFrame, returns: pd.DataFrame, run: DetailedRun
 ) -> Iterator[str]:
     if reviews.empty:
         yield f"It has not come up for review when the run ends in {run.end_year}."
         return
-    why = _why(reviews)
+    why = verdicts(reviews)
     for reason, count in why[~why.isin(["invest", "expire"])].value_counts().items():
-        phrase = _WHY.get(str(reason), ("", f"it waited ({reason})"))[1]
+        phrase = _WHY_IT_WAITS.get(str(reason), f"it waited ({reason})")
         yield f"At {count} {'review' if count == 1 else 'reviews'} {phrase}."
     for _, plant in plants.iterrows():
         yield (
@@ -180,14 +173,10 @@ def _outcome(
             yield "It did not get the support that it counted on."
 
 
-def _why(reviews: pd.DataFrame) -> "pd.Series[str]":
-    return reviews.reason.where(reviews.reason.notna(), reviews.action)
-
-
-def _own_events(
-    steps: pd.DataFrame, bids: pd.DataFrame, upgrades: pd.DataFrame
+def _events(
+    steps: pd.DataFrame, bids: pd.DataFrame, upgrades: pd.DataFrame, news: pd.DataFrame
 ) -> Iterator[tuple[pd.Timestamp, str]]:
-    """What happened to the license besides its reviews."""
+    """What happened to the license and to the policy, besides the reviews."""
     steps = steps[~steps.event.isin(["ordered", "expired"])]
     yield from zip(steps.date, steps.event.str.replace("_", " "), strict=True)
     for _, bid in bids.iterrows():
@@ -196,40 +185,5 @@ def _own_events(
     for _, row in upgrades.iterrows():
         values = f"NPV {fixed(row.npv / 1e3)}, option {fixed(row.option_value / 1e3)}"
         yield row.date, f"weighs the upgrade {row.alternative} ({values}): {row.choice}"
-
-
-def _timeline(reviews: pd.DataFrame, events: pd.DataFrame, currency: str) -> list[str]:
-    # The rare huge trigger would squeeze all others into a corner.
-    scale = max(reviews.subsidy_price.max() * 1.5, reviews.subsidy_trigger.fillna(0).quantile(0.8))
-    rows = [["Date", "Power", "Subsidy", "Trigger", "", "Return", "NPV", "Option", "Decision"]]
-    for (_, row), why in zip(reviews.iterrows(), _why(reviews), strict=True):
-        prices = [
-            fixed(row[key], ",.1f") for key in ("power_price", "subsidy_price", "subsidy_trigger")
-        ]
-        values = [
-            fixed(row.discount_rate, ".1%"),
-            fixed(row.npv / 1e3),
-            fixed(row.option_value / 1e3),
-        ]
-        figures = [*prices, _gauge(row, float(scale)), *values] if why != "expire" else [""] * 7
-        rows.append([f"{row.date:%Y-%m-%d}", *figures, _WHY.get(why, (why,))[0]])
-    header, *lines = aligned(rows, [True, False, False, False, True, False, False, False, True])
-    dated = [(date, f"{date:%Y-%m-%d}  * {text}") for date, text in events.itertuples(index=False)]
-    dated += zip(reviews.date, lines, strict=True)
-    return [
-        header,
-        *(line for _, line in sorted(dated, key=lambda entry: entry[0])),
-        "",
-        *textwrap.wrap(_LEGEND.format(currency=currency), 100),
-    ]
-
-
-def _gauge(row: Any, scale: float) -> str:
-    """The subsidy as a bar, and the trigger as a stroke; `>` if it is off the scale."""
-    if pd.isna(row.subsidy_trigger) or scale <= 0:
-        return ""
-    length = math.ceil(_GAUGE * row.subsidy_price / scale)
-    cells = list(("=" * length).ljust(_GAUGE + 1))
-    place = math.ceil(min(_GAUGE * row.subsidy_trigger / scale, _GAUGE + 1))
-    cells[min(place, _GAUGE)] = "|" if place <= _GAUGE else ">"
-    return "".join(cells)
+    for _, row in news.iterrows():
+        yield row.date, f"{row.scheme}, {row.kind}: {row.detail}"

@@ -12,10 +12,11 @@ from hydrosim.bundled import bundled
 from hydrosim.errors import InputError
 from hydrosim.results.database import Database, damaged, identifier, literal
 from hydrosim.results.destination import replacing
+from hydrosim.results.detail import missing_detail
 from hydrosim.results.formats import records
 from hydrosim.results.overview import gaps
 from hydrosim.results.queries import CONVENTIONS, explanation, named_query
-from hydrosim.results.reading import Results, Source, missing_detail, opened
+from hydrosim.results.reading import Results, Source, opened
 from hydrosim.results.tables import TABLES
 
 _SHEET_ROWS = 1_048_575

@@ -58,6 +58,14 @@ def overview(sql: Sql, manifest: dict[str, Any]) -> Overview | None:
     )
 
 
+def swept_keys(manifest: dict[str, Any], variant: str) -> dict[str, str]:
+    """The keys that the sweep sets in a variant, each with its column in the table `runs`."""
+    columns = manifest.get("sweep", [])
+    axes = manifest["points"]["axes"] if columns else []
+    keys = (axis["key"].removeprefix(f"variants.{variant}.") for axis in axes)
+    return {k: c for k, c in zip(keys, columns, strict=True) if not k.startswith("variants.")}
+
+
 def gaps(sql: Sql, manifest: dict[str, Any]) -> list[str]:
     """Sentences on the runs that are not there."""
     stored = int(sql("select count(*) from runs").iloc[:, 0].item())

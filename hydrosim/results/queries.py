@@ -4,6 +4,7 @@ import re
 import textwrap
 from collections.abc import Iterable, Sequence
 from itertools import takewhile
+from pathlib import Path
 
 from hydrosim.bundled import bundled, catalog
 from hydrosim.errors import InputError, suggestion
@@ -30,6 +31,34 @@ def named_query(name: str, swept: Sequence[str] = ()) -> str:
         f"join (select distinct on (point) point, {keys} from runs) as points using (point)\n"
         "order by place"
     )
+
+
+def query_text(query: str, swept: Sequence[str] = ()) -> str:
+    """The SQL that a user means by a query's name, a `.sql` file, or the text itself."""
+    named = bundled("query")
+    if query in named:
+        return named_query(query, swept)
+    if query.lower().endswith(".sql") and "\n" not in query:
+        try:
+            return Path(query).read_text(encoding="utf-8-sig")
+        except (OSError, UnicodeDecodeError) as error:
+            raise InputError(f"{query}: cannot be read as a UTF-8 file ({error}).") from None
+    if query.replace("-", "_").isidentifier():
+        table = f"To see that table, write: from {query}"
+        fix = table if query in TABLES else suggestion(query, named)
+        raise InputError(f"there is no named query {query}. {fix}")
+    return query
+
+
+def with_named_queries(text: str) -> str:
+    """Some SQL followed by the named queries that it selects from: all that it reads."""
+    return "\n".join([text, *map(named_query, mentioned(bundled("query"), text))])
+
+
+def detailed_tables(text: str) -> list[str]:
+    """The tables that some SQL reads, and that compact runs leave empty."""
+    detailed = (name for name, table in TABLES.items() if not table.compact)
+    return mentioned(detailed, with_named_queries(text))
 
 
 def explanation(name: str) -> list[str]:

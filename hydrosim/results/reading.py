@@ -9,9 +9,9 @@ import duckdb
 import pandas as pd
 
 from hydrosim.bundled import bundled
-from hydrosim.errors import InputError, suggestion
+from hydrosim.errors import InputError
 from hydrosim.results.database import Database, damaged, identifier
-from hydrosim.results.queries import mentioned, named_query
+from hydrosim.results.queries import mentioned, named_query, query_text, with_named_queries
 from hydrosim.results.store import MANIFEST, read_manifest
 from hydrosim.results.summary import summarize
 from hydrosim.results.tables import TABLES
@@ -47,8 +47,9 @@ class Results:
 
         SQL can select from a named query as from a table.
         """
-        text, connection = self._text(os.fspath(query)), self._database.connection
-        tables = mentioned(TABLES, _with_named_queries(text)) or list(TABLES)
+        swept, connection = self.manifest.get("sweep", []), self._database.connection
+        text = query_text(os.fspath(query), swept)
+        tables = mentioned(TABLES, with_named_queries(text)) or list(TABLES)
         self._database.open(tables)
         try:
             kinds = [statement.type.name for statement in connection.extract_statements(text)]
@@ -57,8 +58,8 @@ class Results:
             elif kinds != ["SELECT"]:
                 raise InputError("results can only be read. Write one SELECT query.")
             for name in mentioned(bundled("query"), text):
-                view = f"create view if not exists {identifier(name)} as\n{self._text(name)}"
-                connection.execute(view)
+                view = f"create view if not exists {identifier(name)} as"
+                connection.execute(f"{view}\n{named_query(name, swept)}")
             return connection.execute(text, parameters).df()
         except duckdb.Error as error:
             if not isinstance(error, _MISTAKES):
@@ -73,21 +74,6 @@ class Results:
     def _database(self) -> Database:
         return Database(self.path, self.manifest["parts"])
 
-    def _text(self, query: str) -> str:
-        named = bundled("query")
-        if query in named:
-            return named_query(query, self.manifest.get("sweep", []))
-        if query.lower().endswith(".sql") and "\n" not in query:
-            try:
-                return Path(query).read_text(encoding="utf-8-sig")
-            except (OSError, UnicodeDecodeError) as error:
-                raise InputError(f"{query}: cannot be read as a UTF-8 file ({error}).") from None
-        if query.replace("-", "_").isidentifier():
-            table = f"To see that table, write: from {query}"
-            fix = table if query in TABLES else suggestion(query, named)
-            raise InputError(f"there is no named query {query}. {fix}")
-        return query
-
 
 Source = Results | str | os.PathLike[str]
 """Results, or the folder that holds them."""
@@ -101,43 +87,3 @@ def open(folder: str | os.PathLike[str]) -> Results:
 def opened(source: Source) -> Results:
     """The results themselves, given them or their folder."""
     return source if isinstance(source, Results) else Results(source)
-
-
-def missing_detail(results: Results, query: str) -> str | None:
-    """A warning, if the query reads a table that compact runs leave empty."""
-    text = _with_named_queries(results._text(query))
-    tables = mentioned((name for name, table in TABLES.items() if not table.compact), text)
-    if not tables or not any(map(_is_compact, results.manifest["variants"].values())):
-        return None
-    return _needs_detail(f"reads {' and '.join(tables)}")
-
-
-def detailed_run(results: Results, run: int | None) -> "pd.Series[Any]":
-    """The row in `runs` of a run whose reviews were stored. The default is the first run."""
-    runs = results.sql("from runs order by run_id")
-    if runs.empty:
-        raise InputError(f"{results.path}: no run has finished. Run the study again.")
-    chosen = runs if run is None else runs[runs.run_id == run]
-    if chosen.empty:
-        raise InputError(
-            f"--run {run}: there is no such run. The ids go from {runs.run_id.min()} to "
-            f'{runs.run_id.max()}; to see them: hydrosim sql DIR "from runs"'
-        )
-    if _is_compact(results.manifest["variants"][chosen.variant.iloc[0]]):
-        raise InputError(f"{results.path}: {_needs_detail('needs the table decisions')}")
-    return chosen.iloc[0]
-
-
-def _with_named_queries(text: str) -> str:
-    return "\n".join([text, *map(named_query, mentioned(bundled("query"), text))])
-
-
-def _is_compact(settings: dict[str, Any]) -> bool:
-    return bool(settings["output"]["detail"] == "compact")
-
-
-def _needs_detail(what: str) -> str:
-    return (
-        f'this {what}, which runs with output.detail = "compact" leave empty. Run the scenario '
-        "again with --set output.detail=full."
-    )

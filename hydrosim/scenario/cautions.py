@@ -13,7 +13,7 @@ _IN_EUROS = {
 
 
 def cautions(settings: ScenarioSettings) -> Iterator[str]:
-    """Notes for `check` and the summary."""
+    """Notes for `check`, the summary and the report."""
     investors, target = settings.investors, settings.target
     if investors.anchoring >= 0.5:
         yield (
@@ -24,6 +24,14 @@ def cautions(settings: ScenarioSettings) -> Iterator[str]:
         )
     if target and not settings.start_year <= target.year <= settings.end_year:
         yield f"The target's year, {target.year}, is outside the run, so it is not judged."
+    plants = settings.plants
+    soonest = plants.build_years * (1 - plants.build_spread) + plants.life_years
+    if (year := settings.start_year + int(soonest)) <= settings.end_year:
+        yield (
+            f"Plants retire after {plants.life_years:g} years, so from {year} some may have "
+            "stopped. They still count as built, and toward a target. For what is produced in a "
+            "year, see production_mwh in the table years."
+        )
     unset = [
         f"{table}.{key}"
         for table, keys in _IN_EUROS.items()

@@ -7,13 +7,11 @@ from hydrosim.errors import InputError
 from hydrosim.scenario.checks import problems
 from hydrosim.scenario.documents import Document, lookup, override
 from hydrosim.scenario.files import InputFiles
+from hydrosim.scenario.layers import Layers
 from hydrosim.scenario.schema import ScenarioSettings
 from hydrosim.scenario.sweep import Point
 from hydrosim.scenario.validation import validate
 from hydrosim.scenario.variant import Variant
-
-Layers = list[tuple[str, Document]]
-"""Where settings came from, and what was set there; later layers win."""
 
 
 @dataclass(frozen=True, eq=False)

@@ -1,7 +1,6 @@
 """Reading a scenario's input files, and checking that they cover what they are used for."""
 
 from collections.abc import Callable
-from dataclasses import replace
 from pathlib import Path
 from typing import Any, TypeVar
 
@@ -93,10 +92,6 @@ class InputFiles:
                 f"Granted before the run: {early} of the licenses. They are first reviewed on its "
                 "first day, unless their terms have run out by then."
             )
-        if (idle := (file.rows["capacity_mw"] <= 0) | (file.rows["production_gwh"] <= 0)).any():
-            names = ", ".join(file.rows["license_id"][idle])
-            self._notes.append(f"Plants with no capacity or production are left out: {names}.")
-            file = replace(file, rows=file.rows[~idle])
         return file
 
     def _flows(self, settings: ScenarioSettings) -> pd.DataFrame | None:

@@ -1,6 +1,5 @@
 """From a scenario's name or path to its checked variants."""
 
-import datetime
 import hashlib
 import os
 from collections.abc import Mapping, Sequence
@@ -8,19 +7,18 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
-import numpy as np
-
 from hydrosim.errors import InputError, suggestion
-from hydrosim.scenario.documents import Document, locate, lookup, merge, override, read_document
-from hydrosim.scenario.draft import Draft, Layers
+from hydrosim.scenario.documents import Document, locate, lookup, merge, override
+from hydrosim.scenario.draft import Draft
 from hydrosim.scenario.files import InputFiles
-from hydrosim.scenario.sweep import Axis, Sweep, nested, parse_sweep
+from hydrosim.scenario.layers import Layers, as_written, inherited
+from hydrosim.scenario.sweep import Axis, Sweep, parse_sweep
 from hydrosim.scenario.variant import Variant
 
 _STUDY_KEYS = ("variants", "baseline", "sweep")
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, repr=False)
 class Scenario:
     """A checked scenario with its input files read, ready to run."""
 
@@ -36,6 +34,9 @@ class Scenario:
     """The SHA-256 of each input file, as it was when it was read."""
     _notes: tuple[str, ...]
 
+    def __repr__(self) -> str:
+        return f"<hydrosim scenario {self.name}>"
+
     @property
     def variants(self) -> list[str]:
         """The variants' names; `base` alone if the file has none."""
@@ -43,7 +44,7 @@ class Scenario:
 
     @property
     def notes(self) -> list[str]:
-        """What was drawn, filled in or left out when the input files were read."""
+        """What was filled in or left out of the input files, and settings that may surprise."""
         return list(self._notes)
 
     @property
@@ -73,27 +74,32 @@ def load(scenario: str | os.PathLike[str], overrides: Mapping[str, Any] | None =
     2020
     """
     path = locate(scenario, "scenario")
-    layers = _inherit(path, os.fspath(scenario), ())
+    layers = inherited(path, os.fspath(scenario))
     document: Document = {}
     for _, layer in layers:
         document = merge(document, layer)
-    changes = _changes(overrides or {})
+    changes = as_written(overrides or {})
     study = {key: value for key, value in changes.items() if key.split(".")[0] in _STUDY_KEYS}
     shared = {key: value for key, value in changes.items() if key not in study}
     document = override(document, study)
-    variants, baseline = _study(document, layers[-1][0])
-    base = {key: value for key, value in document.items() if key not in _STUDY_KEYS}
+    drafts = _drafts(document, layers, shared)
+    sweep = parse_sweep(document.get("sweep", {}), _sweep_source(layers, study))
+    return assemble(path.stem, drafts, _without_set_keys(sweep, changes), InputFiles())
 
+
+def _drafts(document: Document, layers: Layers, shared: Mapping[str, Any]) -> list[Draft]:
+    """Each variant: the file's keys, then its own, then the `shared` ones of `--set`."""
+    file = layers[-1][0]
+    variants, baseline = _study(document, file)
+    base = {key: value for key, value in document.items() if key not in _STUDY_KEYS}
     drafts = []
     for name, table in variants.items():
-        label = layers[-1][0] + (f", variant {name}" if document.get("variants") else "")
+        label = f"{file}, variant {name}" if document.get("variants") else file
         whole = merge(base, table)
         own = {k: v for k, v in shared.items() if not _is_for_others(k, whole, variants)}
         sources = [*layers, (label, table), ("--set", override({}, own))]
-        whole = override(whole, own)
-        drafts.append(Draft(name, name == baseline, whole, label, sources, table))
-    sweep = parse_sweep(document.get("sweep", {}), _sweep_source(layers, study))
-    return assemble(path.stem, drafts, _without_set_keys(sweep, changes), InputFiles())
+        drafts.append(Draft(name, name == baseline, override(whole, own), label, sources, table))
+    return drafts
 
 
 def _is_for_others(key: str, whole: Document, variants: Mapping[str, Document]) -> bool:
@@ -180,58 +186,6 @@ def _is_whole(axis: Axis, drafts: Sequence[Draft], variants: Mapping[str, Varian
         for draft in drafts
         if (key := draft.key_for(axis.key))
     )
-
-
-def _inherit(path: Path, label: str, children: tuple[Path, ...]) -> Layers:
-    """A file after all those that it extends."""
-    if path.resolve() in children:
-        raise InputError(f"{label}: it extends itself, in a circle. Remove one `extends`.")
-    document = _with_full_paths(read_document(path), path.parent)
-    if "sweep" in document:
-        document["sweep"] = nested(document["sweep"])
-    parent = document.pop("extends", None)
-    if parent is None:
-        return [(label, document)]
-    if not isinstance(parent, str):
-        raise InputError(f'{label}: extends must be a name or a path, as in extends = "norway".')
-    try:
-        found = locate(parent, "scenario", path.parent)
-    except InputError as error:
-        raise InputError(f"{label}: extends = {error}") from None
-    return [*_inherit(found, parent, (*children, path.resolve())), (label, document)]
-
-
-def _changes(overrides: Mapping[str, Any]) -> dict[str, Any]:
-    if "extends" in overrides:
-        raise InputError("--set: extends can only stand in a scenario file. Write it there.")
-    changes = {key: _with_full_paths(_as_toml(v), Path(), key) for key, v in overrides.items()}
-    return {key: nested(value) if key == "sweep" else value for key, value in changes.items()}
-
-
-def _as_toml(value: Any) -> Any:
-    """A Python value as a TOML file would give it."""
-    if isinstance(value, Mapping):
-        return {str(key): _as_toml(entry) for key, entry in value.items()}
-    if isinstance(value, list | tuple | range | np.ndarray):
-        return [_as_toml(entry) for entry in value]
-    if isinstance(value, np.generic):
-        return value.item()
-    if isinstance(value, datetime.datetime):
-        return value.date()
-    return os.fspath(value) if isinstance(value, os.PathLike) else value
-
-
-def _with_full_paths(value: Any, folder: Path, key: str = "") -> Any:
-    """`value`, which stands at `key`, with the paths of input files taken from `folder`."""
-    if isinstance(value, dict):
-        return {name: _with_full_paths(v, folder, f"{key}.{name}") for name, v in value.items()}
-    if not f".{key}".endswith((".licenses.file", ".rivers.file", ".power.spot_files", ".quota")):
-        return value
-    if isinstance(value, list):
-        return [_with_full_paths(entry, folder, key) for entry in value]
-    if isinstance(value, str) and value:
-        return os.path.normpath((folder / Path(value).expanduser()).absolute())
-    return value
 
 
 def _study(document: Document, label: str) -> tuple[dict[str, Document], str]:

@@ -8,7 +8,7 @@ from hydrosim.agents.settings import InvestorSettings, Population
 from hydrosim.inputs.format import FileFormat
 from hydrosim.markets.settings import CertificateSettings, ContractSettings, PowerModel
 from hydrosim.plant.settings import PlantSettings, ReservoirSettings, RiverModel
-from hydrosim.policy.kinds import KINDS
+from hydrosim.policy.kinds import KINDS, Certificates
 from hydrosim.policy.scheme import Scheme
 from hydrosim.policy.tax import TaxSettings
 from hydrosim.settings import ByYear, Positive, Rate, Settings, Year
@@ -40,19 +40,24 @@ def _one_or_many(files: Any) -> Any:
     return [files] if isinstance(files, str) else files
 
 
-class PowerSettings(PowerModel):
+class SpotReading(Settings):
+    """How to read files of spot prices, in a scenario and in a calibration."""
+
+    spot_column: str | None = None
+    """The column to read in `spot_files`. Default: the system price, or the only price."""
+    spot_currency: Currency | None = None
+    """The files' currency, where they do not say."""
+    spot_unit: Literal["MWh", "kWh", "øre/kWh"] | None = None
+    """What their prices are for, where they do not say."""
+    spot_format: FileFormat = Field(default_factory=FileFormat)
+    """How to read them."""
+
+
+class PowerSettings(SpotReading, PowerModel):
     """The power market."""
 
     spot_files: Annotated[list[str], BeforeValidator(_one_or_many)] = Field(default_factory=list)
     """Real prices, replayed on the days that they cover. Investors still read `level`."""
-    spot_column: str | None = None
-    """The column to read. Default: the system price, or the only price."""
-    spot_currency: Currency | None = None
-    """The files' currency, where they do not say."""
-    spot_unit: Literal["MWh", "kWh"] | None = None
-    """What their prices are for, where they do not say."""
-    spot_format: FileFormat = Field(default_factory=FileFormat)
-    """How to read them."""
 
 
 class MarketSettings(CertificateSettings):
@@ -66,7 +71,7 @@ class Target(Settings):
     """What the policy is meant to reach."""
 
     gwh: Positive
-    """The yearly production of our plants that have come online in the run."""
+    """The yearly production of our plants that have come online in the run, retired or not."""
     year: Year
     """By the end of this year."""
 
@@ -131,3 +136,7 @@ class ScenarioSettings(Settings):
     def enabled_schemes(self) -> dict[str, Scheme]:
         """The schemes that take part in the run."""
         return {name: scheme for name, scheme in self.schemes.items() if scheme.enabled}
+
+    def has_certificates(self) -> bool:
+        """Whether one of them is a certificate market."""
+        return any(isinstance(scheme, Certificates) for scheme in self.enabled_schemes().values())

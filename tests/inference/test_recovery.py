@@ -1,5 +1,8 @@
 """Inference on simulated investors, whose rules are known."""
 
+import re
+from pathlib import Path
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -8,7 +11,8 @@ import hydrosim
 from hydrosim import InputError
 from hydrosim.inference import infer
 from hydrosim.inference.implied import judge
-from hydrosim.inference.observations import from_results
+from hydrosim.inference.panel import license_years
+from hydrosim.inference.recorded import from_results
 from tests.scenes import TOY, UNHINDERED, everyone
 
 MIX = {"npv": 0.5, "quasi_analytic": 0.2, "real_options": 0.3}
@@ -58,6 +62,12 @@ def test_the_probit_finds_cost_negative_and_price_positive(found):
         assert terms.p_value[["investment_cost", "power_price"]].max() < 0.05
 
 
+def test_the_panel_has_the_columns_that_the_manual_lists(found):
+    manual = (Path(__file__).parents[2] / "docs" / "inference.md").read_text("utf-8")
+    [row] = re.findall(r"(?m)^\| `panel` \|(.*)", manual)
+    assert re.findall(r"`(\w+)`", row) == list(found.panel)
+
+
 def test_a_delay_separates_and_gets_no_coefficient(found):
     delay = found.probit.query("term == 'delayed'")
     assert delay.left_out.tolist() == ["separates"] * 5
@@ -67,9 +77,10 @@ def test_a_delay_separates_and_gets_no_coefficient(found):
     assert f"Of the {found.panel.delayed.sum()} license-years with an external delay" in str(found)
 
 
-def test_the_implied_subsidy_is_the_trigger_that_the_investor_had(results, found):
+def test_the_implied_subsidy_is_the_trigger_that_the_investor_had(results):
     """The investor works with its own building time, and the observer with the mean."""
-    orders = judge(found.panel[found.panel.invested], from_results(results, None, None).settings)
+    seen = from_results(results, None, None)
+    orders = judge(license_years(seen).query("invested"), seen.settings)
     own = results.sql(
         "from decisions join licenses using (run_id, license_id) where action = 'invest'"
     ).merge(orders, on="license_id")
@@ -142,8 +153,9 @@ def test_a_wrong_table_gets_one_message(tmp_path, columns, cells, message):
         infer(tmp_path / "a.csv", scenario=TOY, overrides=HISTORY)
 
 
-def test_a_swept_run_is_judged_by_its_own_settings(tmp_path):
-    changes = UNHINDERED | {"end_year": 2021, "sweep": {"power": {"volatility": [0.1, 0.3]}}}
+@pytest.mark.parametrize("key", ["power.volatility", "variants.base.power.volatility"])
+def test_a_swept_run_is_judged_by_its_own_settings(tmp_path, key):
+    changes = UNHINDERED | {"end_year": 2021, "sweep": {key: [0.1, 0.3]}}
     results = hydrosim.run(hydrosim.load(TOY, changes), tmp_path / "out")
     run = int(results.sql("select run_id from runs where point = 1").run_id[0])
     seen = from_results(results, run, None)

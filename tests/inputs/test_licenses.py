@@ -86,17 +86,16 @@ def test_refusals(write, old, new, message):
         read(write(OWN.replace(old, new)))
 
 
-def test_register_keeps_every_small_recent_plant_however_odd(write):
+def test_register_keeps_every_small_recent_plant_that_produces(write):
     licenses = read(write(REGISTER))
     assert licenses.is_register
     assert licenses.rows[["license_id", "owner", "price_area"]].to_numpy().tolist() == [
         ["1", "A", "NO1"],
         ["5", "", "NO3"],
-        ["6", "", "NO3"],
     ]
     selection, empty, beyond = licenses.notes
     assert "3 of 6 plants" in selection
-    assert "(id 6)" in empty
+    assert "left out 1 plant with no capacity or no production (id 6)" in empty
     assert "(id 5)" in beyond
 
 

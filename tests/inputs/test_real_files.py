@@ -4,11 +4,12 @@ import datetime
 
 import pytest
 
+from hydrosim.inputs.flows import read_flow
 from hydrosim.inputs.format import FileFormat
 from hydrosim.inputs.licenses import read_licenses
 from hydrosim.inputs.prices import read_prices
 from hydrosim.inputs.quotas import read_quotas
-from hydrosim.inputs.rivers import read_flow, read_rivers
+from hydrosim.inputs.rivers import read_rivers
 
 DETECT = FileFormat(), "format"
 

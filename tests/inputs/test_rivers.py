@@ -2,8 +2,9 @@ import numpy as np
 import pytest
 
 from hydrosim.errors import InputError
+from hydrosim.inputs.flows import read_flow
 from hydrosim.inputs.format import FileFormat
-from hydrosim.inputs.rivers import read_flow, read_rivers
+from hydrosim.inputs.rivers import read_rivers
 
 DETECT = FileFormat(), "rivers.format"
 

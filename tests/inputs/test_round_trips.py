@@ -13,11 +13,11 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from hydrosim.errors import InputError
+from hydrosim.inputs.flows import read_flow
 from hydrosim.inputs.format import FileFormat
 from hydrosim.inputs.licenses import read_licenses
 from hydrosim.inputs.prices import read_prices
 from hydrosim.inputs.quotas import read_quotas
-from hydrosim.inputs.rivers import read_flow
 
 DETECT = FileFormat(), "format"
 DATES = ["%Y-%m-%d", "%d.%m.%Y", "%d/%m/%Y", "%m/%d/%Y", "%d-%m-%Y", "%Y/%m/%d", "%d %b %Y"]

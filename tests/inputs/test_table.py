@@ -9,8 +9,8 @@ import pytest
 
 from hydrosim.errors import InputError
 from hydrosim.inputs import files
+from hydrosim.inputs.flows import read_flow
 from hydrosim.inputs.format import FileFormat
-from hydrosim.inputs.rivers import read_flow
 
 EXPECTED = {"2015-04-13": 1.5, "2015-04-14": 2.0}
 

@@ -164,6 +164,12 @@ def test_a_bundled_source_is_cited_only_for_a_value_that_is_unchanged(tmp_path):
     assert "Its expected growth | 1% | Set by the scenario." in text
 
 
+def test_a_key_that_is_swept_in_one_variant_is_shown_as_varied_there(tmp_path):
+    swept = {"variants.aid.inflation": [0.01] * 4}
+    text = words(tiny_store.write(tmp_path, swept=swept))
+    assert "none | No support. | aid | No support. inflation varied. |" in text
+
+
 def test_a_report_needs_a_finished_run(tmp_path):
     content = {"runs": [], "failures": [{"run_id": 0, "error": "no trigger"}]}
     with pytest.raises(InputError, match=r"no run has finished.*no trigger"):

@@ -10,9 +10,10 @@ ODD = "<script>O'Brien; DROP"
 
 @pytest.fixture(scope="module")
 def results(tmp_path_factory):
-    """One license pays only once a premium is enacted in 2023. The other never does."""
+    """One license pays only once a premium is enacted in 2023. One never does."""
     folder = tmp_path_factory.mktemp("story")
     rows = (ODD, "a", "2020-01-01", 2, 8, 600), ("dear", "b", "2020-01-01", 2, 8, 3000)
+    rows += ("late", "c", "2040-01-01", 2, 8, 600), ("old", "d", "2000-03-01", 2, 8, 600)
     step = {"date": "2023-03-10", "kind": "enactment", "detail": "The act"}
     premium = {"schemes.s": {"kind": "premium", "premium": 30, "timeline": [step]}}
     changes = license_table(folder, *rows) | everyone(reacts_to_announcements=True) | premium
@@ -39,10 +40,25 @@ def test_a_license_that_never_pays_expires(results):
     assert "* extended" in text
 
 
-def test_a_license_that_is_granted_after_the_run_has_no_reviews(tmp_path):
-    changes = license_table(tmp_path, ("late", "a", "2030-01-01", 2, 8, 600)) | {"end_year": 2020}
-    story = explain(hydrosim.run(hydrosim.load(TOY, changes), tmp_path / "out"), "late")
-    assert "It has not come up for review when the run ends in 2020." in str(story)
+def test_a_license_that_is_granted_after_the_run_has_no_reviews(results):
+    story = explain(results, "late")
+    assert "It has not come up for review when the run ends in 2032." in str(story)
+
+
+def test_a_license_that_lapsed_before_the_run_says_when(results, tmp_path):
+    story = explain(results, "old")
+    assert "It had lapsed on 2010-03-01, before the run began in 2020" in str(story)
+    assert "2020-01-01" not in str(story)
+    assert story.reviews.empty
+    story.plot(tmp_path / "a.html")
+    assert "It had lapsed" in (tmp_path / "a.html").read_text("utf-8")
+
+
+def test_the_owner_in_a_swept_run_has_the_beliefs_of_that_run(tmp_path):
+    changes = license_table(tmp_path, ("A", "a", "2020-01-01", 2, 8, 600)) | {"end_year": 2020}
+    changes["sweep"] = {"investors.expected_cost_growth": [0.01, 0.03]}
+    swept = hydrosim.run(hydrosim.load(TOY, changes), tmp_path / "out")
+    assert "expects costs to grow by 3.0%" in " ".join(str(explain(swept, "A", run=1)).split())
 
 
 def test_the_chart_holds_the_trigger_and_the_name_as_text(results, tmp_path):

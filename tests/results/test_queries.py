@@ -231,6 +231,16 @@ def test_who_builds(tiny):
     check(builders, years_to_decide=[waits / 2, 182 / 365.25])
 
 
+def test_both_waiting_clocks_start_with_the_run_for_an_older_license(tmp_path):
+    content = tiny_store.tables()
+    for row in content["licenses"]:
+        row["granted_date"] = date(2017, 1, 1)
+    results = tiny_store.write(tmp_path, content)
+    sooner, later = (years_between("2020-01-01", day) for day in ("2022-03-01", "2022-06-01"))
+    check(aid(results, "who_builds").head(1), years_to_decide=[(sooner + later) / 2])
+    check(aid(results, "waiting_times").head(1), median_years=[sooner])
+
+
 def test_who_orders_when(tiny):
     orders = aid(tiny, "who_orders_when")
     check(orders.query("investor_type == 'professional'"), gwh=[0, 0, 18, 0, 0, 0])

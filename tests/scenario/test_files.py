@@ -30,6 +30,16 @@ def test_spot_files_are_replayed_on_their_days_in_our_currency(tmp_path):
         hydrosim.load(TOY, replay | {"start_year": 2022})
 
 
+def test_a_scenario_and_a_calibration_read_prices_by_the_same_keys(tmp_path):
+    file = series(tmp_path / "p.csv", "2021-01-01", "2021-12-31", "date,a,b", lambda d: "9,35")
+    keys = {"power.spot_column": "b", "power.spot_unit": "øre/kWh"}
+    run = play(keys, {"power.spot_files": file, "currency": "NOK", "end_year": 2021})
+    assert run.years.spot_price.iloc[-1] == pytest.approx(350)
+    assert (
+        "mean_spot = { 2021 = 350 }" in hydrosim.calibrate("prices", file, overrides=keys)["toml"]
+    )
+
+
 def test_rivers_must_cover_a_year_and_every_area(tmp_path):
     (tmp_path / "stations.csv").write_text("file,price_area\nq.csv,NO1\n")
     rivers = {"rivers.file": tmp_path / "stations.csv"}

@@ -4,7 +4,7 @@ import pytest
 
 import hydrosim
 from hydrosim import InputError
-from tests.scenes import TOY, auction, market
+from tests.scenes import TOY, auction, license_table, market
 
 
 def write(folder, text, name="mine.toml", encoding="utf-8"):
@@ -194,3 +194,15 @@ def test_a_schemes_key_is_set_in_the_variants_that_have_the_scheme():
 def test_a_setting_that_may_surprise_gets_a_note(overrides, note):
     assert note in hydrosim.check(hydrosim.load(TOY, overrides))
     assert hydrosim.load(TOY).notes == []
+
+
+def test_a_run_in_which_plants_retire_says_that_they_still_count(tmp_path):
+    changes = license_table(tmp_path, ("A", "a", "2020-01-01", 2, 8, 30))
+    changes |= {"plants.build_years": 1.5, "plants.life_years": 3, "end_year": 2025}
+    changes["target"] = {"gwh": 1, "year": 2025}
+    results = hydrosim.run(hydrosim.load(TOY, changes), tmp_path / "out")
+    retired = results.sql("from license_events where event = 'retired'")
+    assert retired.date.dt.year.tolist() == [2024]
+    assert results.sql("target_chance").reached.tolist() == [1]
+    assert "from 2024 some may have stopped. They still count as built" in results.summary()
+    assert "retire" not in " ".join(hydrosim.load(TOY, changes | {"end_year": 2023}).notes)
