@@ -11,13 +11,17 @@ VALUE, STRIKE, VOLATILITY, RATE, PAYOUT, YEARS, STEPS = 100.0, 95.0, 0.3, 0.05, 
 TARGET = 5
 
 
-def quantlib_option() -> ql.VanillaOption:
+def quantlib_market(value, volatility, rate, payout):
+    """Today's date, and QuantLib's process for one asset. The tests use this too."""
     today, days = ql.Settings.instance().evaluationDate, ql.Actual365Fixed()
-    curves = [ql.YieldTermStructureHandle(ql.FlatForward(today, r, days)) for r in (PAYOUT, RATE)]
-    surface = ql.BlackConstantVol(today, ql.NullCalendar(), VOLATILITY, days)
-    market = ql.BlackScholesMertonProcess(
-        ql.QuoteHandle(ql.SimpleQuote(VALUE)), *curves, ql.BlackVolTermStructureHandle(surface)
-    )
+    curves = [ql.YieldTermStructureHandle(ql.FlatForward(today, r, days)) for r in (payout, rate)]
+    surface = ql.BlackConstantVol(today, ql.NullCalendar(), volatility, days)
+    spot, surface = ql.makeQuoteHandle(value), ql.BlackVolTermStructureHandle(surface)
+    return today, ql.BlackScholesMertonProcess(spot, *curves, surface)
+
+
+def quantlib_option() -> ql.VanillaOption:
+    today, market = quantlib_market(VALUE, VOLATILITY, RATE, PAYOUT)
     payoff = ql.PlainVanillaPayoff(ql.Option.Call, STRIKE)
     option = ql.VanillaOption(payoff, ql.AmericanExercise(today, today + 365 * YEARS))
     option.setPricingEngine(ql.BinomialVanillaEngine(market, "crr", STEPS))

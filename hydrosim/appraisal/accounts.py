@@ -2,8 +2,9 @@
 
 import numpy as np
 
-from hydrosim.appraisal.answer import PERCENT, Chart, Column, Figure, Series, Table
+from hydrosim.appraisal.answer import PERCENT, Column, Figure, Table
 from hydrosim.appraisal.text import number
+from hydrosim.charts import Chart, Series
 from hydrosim.valuation.accounts import CashFlows
 from hydrosim.valuation.numbers import Floats
 from hydrosim.valuation.returns import (

@@ -7,8 +7,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
-from hydrosim.charts import Chart as Chart
-from hydrosim.charts import Series as Series
+from hydrosim.charts import Chart
 
 PERCENT = "%"
 """The unit of a fraction, which people read as a percentage."""

@@ -8,8 +8,9 @@ from typing import Any
 
 import numpy as np
 
-from hydrosim.appraisal.answer import Appraisal, Chart, Figure
+from hydrosim.appraisal.answer import Appraisal, Figure
 from hydrosim.appraisal.kinds import KINDS
+from hydrosim.charts import Chart
 from hydrosim.errors import InputError
 from hydrosim.scenario.documents import Document, locate, lookup, override, read_document
 from hydrosim.scenario.validation import validate

@@ -4,8 +4,9 @@ import math
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
-from hydrosim.appraisal.answer import PERCENT, Appraisal, Chart, Column, Figure, Series, Table
+from hydrosim.appraisal.answer import PERCENT, Appraisal, Column, Figure, Table
 from hydrosim.appraisal.loading import CaseFile
+from hydrosim.charts import Chart, Series
 from hydrosim.errors import InputError
 from hydrosim.scenario.documents import parse_assignments
 

@@ -3,8 +3,9 @@
 import math
 from collections.abc import Iterator, Mapping
 
-from hydrosim.appraisal.answer import Chart, Column, Series, Table
+from hydrosim.appraisal.answer import Column, Table
 from hydrosim.appraisal.text import number
+from hydrosim.charts import Chart, Series
 from hydrosim.valuation.trees import DecisionTree, Nodes
 
 _MOST_STEPS_PRINTED = 8

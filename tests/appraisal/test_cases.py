@@ -10,7 +10,13 @@ from hydrosim.errors import InputError
 
 QUICK = {
     "project-volatility": {"price_risk.paths": 500},
-    "upgrade": {"levels": 10, "level_step": 10, "tuning_years": 2, "measuring_years": 2},
+    "upgrade": {
+        "levels": 10,
+        "level_step": 10,
+        "tuning_years": 2,
+        "measuring_years": 2,
+        "paths": 50,
+    },
 }
 FORMULA = {"method": "quasi_analytic"}
 
@@ -24,10 +30,12 @@ def numeric_keys(table, prefix=""):
 
 
 @pytest.mark.parametrize("name", bundled("case"))
-def test_a_bundled_case_answers_in_text_and_json(name):
+def test_a_bundled_case_answers_in_text_json_and_charts(name, tmp_path):
     answer = value(name, QUICK.get(name))
     record = json.loads(json.dumps(answer.to_dict(), allow_nan=False))
     assert str(answer).startswith(f"{record['decision']}: ")
+    answer.plot(tmp_path / "plot.html")
+    assert answer.charts()[0].title in (tmp_path / "plot.html").read_text("utf-8")
     assert headline(bundled("case")[name]).endswith(".")
 
 

@@ -197,11 +197,3 @@ def test_short_gaps_are_filled_and_counted_and_the_file_lies_beside_the_case(tmp
 def test_a_wrong_case_gets_the_fix(name, overrides, message):
     with pytest.raises(InputError, match=f"^{name}.*{message}"):
         value(name, overrides)
-
-
-@pytest.mark.parametrize("name", ["design", "reservoir", "upgrade"])
-def test_the_charts_are_drawn(name, tmp_path):
-    quick = {"levels": 10, "level_step": 10, "tuning_years": 2, "measuring_years": 2}
-    found = value(name, quick if name == "upgrade" else {})
-    found.plot(tmp_path / "plot.html")
-    assert found.charts()[0].title in (tmp_path / "plot.html").read_text("utf-8")

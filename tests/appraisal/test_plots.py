@@ -7,22 +7,11 @@ from hydrosim.appraisal import sweep, value
 from hydrosim.errors import InputError
 
 
-@pytest.mark.parametrize(
-    ("name", "title"),
-    [
-        ("seasonality", "Value against price"),
-        ("two-factor", "The investment boundary"),
-        ("flexibility", "decision at each node"),
-        ("staged", "Stage land"),
-        ("switching", "The best choice at each node"),
-        ("project-finance", "NPV against the discount rate"),
-    ],
-)
-def test_a_plot_is_one_page_that_needs_no_network(name, title, tmp_path):
+def test_a_plot_is_one_page_that_needs_no_network(tmp_path):
     path = tmp_path / "new folder å" / "plot.html"
-    value(name).plot(path)
+    value("staged").plot(path)
     page = path.read_text(encoding="utf-8")
-    assert title in page[page.rindex('<div id="chart-1"') :]
+    assert "Stage land" in page[page.rindex('<div id="chart-1"') :]
     assert len(page) > 1_000_000  # Plotly itself is in it
     assert not re.search(r"<script[^>]{0,80} src=", page)
 

@@ -6,6 +6,7 @@ import QuantLib as ql
 from hypothesis import given
 from hypothesis import strategies as st
 
+from benchmarks.lattice import quantlib_market
 from hydrosim.valuation import Action, Lattice, black_scholes, decision_tree, lattice_value
 from hydrosim.valuation.trees import Stage, staged_trees
 
@@ -35,16 +36,6 @@ def plain_value(value, lattice, actions):
             for ups in range(step + 1)
         ]
     return later[0]
-
-
-def quantlib_market(value, volatility, rate, payout):
-    today, days = ql.Settings.instance().evaluationDate, ql.Actual365Fixed()
-    curves = [ql.YieldTermStructureHandle(ql.FlatForward(today, r, days)) for r in (payout, rate)]
-    surface = ql.BlackConstantVol(today, ql.NullCalendar(), volatility, days)
-    spot = ql.QuoteHandle(ql.SimpleQuote(value))
-    return today, ql.BlackScholesMertonProcess(
-        spot, *curves, ql.BlackVolTermStructureHandle(surface)
-    )
 
 
 @given(lattices, st.sampled_from([(Action.invest(95),), CHOICES[:1], CHOICES]))

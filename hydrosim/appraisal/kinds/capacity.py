@@ -7,9 +7,10 @@ from typing import Annotated, Self
 import numpy as np
 from pydantic import Field, field_validator, model_validator
 
-from hydrosim.appraisal.answer import PERCENT, Appraisal, Chart, Figure, Series
+from hydrosim.appraisal.answer import PERCENT, Appraisal, Figure
 from hydrosim.appraisal.kinds.base import Case, one_of
 from hydrosim.appraisal.timing import SIZE_UNIT, choice_figures, season_figures, waiting_notes
+from hydrosim.charts import Chart, Series
 from hydrosim.settings import ByYear, NonNegative, Positive, Rate, Settings, Volatility, Year
 from hydrosim.valuation.capacity import (
     CapacityChoice,

@@ -7,11 +7,12 @@ import numpy as np
 import pandas as pd
 from pydantic import Field, model_validator
 
-from hydrosim.appraisal.answer import PERCENT, Appraisal, Chart, Column, Figure, Series, Table
+from hydrosim.appraisal.answer import PERCENT, Appraisal, Column, Figure, Table
 from hydrosim.appraisal.designs import Sweep
 from hydrosim.appraisal.kinds.base import Case
 from hydrosim.appraisal.kinds.river_table import River
 from hydrosim.appraisal.timing import SIZE_UNIT, choice_figures, season_figures, waiting_notes
+from hydrosim.charts import Chart, Series
 from hydrosim.days import YEAR
 from hydrosim.markets.power import season
 from hydrosim.markets.settings import PowerModel

@@ -6,11 +6,12 @@ from typing import Annotated, Self
 import numpy as np
 from pydantic import Field, model_validator
 
-from hydrosim.appraisal.answer import Appraisal, Chart, Figure, Series
+from hydrosim.appraisal.answer import Appraisal, Figure
 from hydrosim.appraisal.kinds.base import Case
 from hydrosim.appraisal.search import lowest_level
 from hydrosim.appraisal.text import number
 from hydrosim.appraisal.trees import node_grid, node_table, tree_chart
+from hydrosim.charts import Chart, Series
 from hydrosim.settings import NonNegative, Positive, Rate, Settings, Share, Volatility
 from hydrosim.valuation.european import black_scholes
 from hydrosim.valuation.lattice import Action, Lattice, lattice_value

@@ -5,11 +5,12 @@ from typing import Annotated
 import numpy as np
 from pydantic import Field
 
-from hydrosim.appraisal.answer import PERCENT, Appraisal, Chart, Column, Figure, Series, Table
+from hydrosim.appraisal.answer import PERCENT, Appraisal, Column, Figure, Table
 from hydrosim.appraisal.kinds.base import Case
 from hydrosim.appraisal.kinds.river_table import River
 from hydrosim.appraisal.text import number
 from hydrosim.appraisal.yearly_revenue import PriceYears
+from hydrosim.charts import Chart, Series
 from hydrosim.days import YEAR
 from hydrosim.inputs.flow_units import Hydrograph
 from hydrosim.markets.reverting import RevertingPrices

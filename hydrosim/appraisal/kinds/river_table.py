@@ -1,5 +1,6 @@
 """The `[river]` table of a case: a flow file, or one of the modeled rivers."""
 
+from functools import cache
 from pathlib import Path
 from typing import Self
 
@@ -55,7 +56,7 @@ class River(Settings):
     def flow(self) -> Hydrograph:
         """Whole years of daily flow. A modeled river has a mean of 1 unless it is rescaled."""
         if self.file is None:
-            found = self._modeled()
+            found = Hydrograph(_modeled_flows()[self.area], 0, ())
         else:
             how = self.column, self.unit, self.catchment_km2, self.skip_gaps
             found = Gauge(Path(self.file), "river", self.format, *how).read()
@@ -65,9 +66,14 @@ class River(Settings):
         note = f"The file's mean of {found.m3s.mean():.4g} m³/s is rescaled to river.mean_flow_m3s."
         return Hydrograph(rescaled, found.filled_days, (*found.notes, note) if self.file else ())
 
-    def _modeled(self) -> Hydrograph:
-        calendar = Calendar(*_MODELED_YEARS)
-        rivers = modeled_rivers(RiverModel(), calendar, Streams(0, 0))
-        flow = rivers.flow[:, rivers.areas.index(self.area)]
-        days = pd.DatetimeIndex(calendar.days.astype("datetime64[D]"))
-        return Hydrograph(pd.Series(flow / flow.mean(), days), 0, ())
+
+@cache
+def _modeled_flows() -> pd.DataFrame:
+    """Each area's flow over its mean. A sweep would otherwise draw the same years many times."""
+    calendar = Calendar(*_MODELED_YEARS)
+    rivers = modeled_rivers(RiverModel(), calendar, Streams(0, 0))
+    days = pd.DatetimeIndex(calendar.days.astype("datetime64[D]"))
+    flows = {
+        area: flow / flow.mean() for area, flow in zip(rivers.areas, rivers.flow.T, strict=True)
+    }
+    return pd.DataFrame(flows, days)

@@ -4,9 +4,10 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from hydrosim.appraisal.answer import PERCENT, Appraisal, Chart, Column, Figure, Series, Table
+from hydrosim.appraisal.answer import PERCENT, Appraisal, Column, Figure, Table
 from hydrosim.appraisal.kinds.base import Case, Delay, WholeYears
 from hydrosim.appraisal.text import number
+from hydrosim.charts import Chart, Series
 from hydrosim.settings import NonNegative, Positive, Rate, Share, Volatility
 from hydrosim.valuation.accounts import Budget, CashFlows, Component, cash_flows
 from hydrosim.valuation.returns import net_present_value

@@ -8,11 +8,12 @@ from typing import Literal, Self
 import numpy as np
 from pydantic import model_validator
 
-from hydrosim.appraisal.answer import Appraisal, Chart, Figure, Series
+from hydrosim.appraisal.answer import Appraisal, Figure
 from hydrosim.appraisal.kinds.base import Case
 from hydrosim.appraisal.kinds.two_factor_tables import Price, Risk, Subsidy, TaxSettings
 from hydrosim.appraisal.search import lowest_level
 from hydrosim.appraisal.text import number
+from hydrosim.charts import Chart, Series
 from hydrosim.settings import Correlation, NonNegative, Positive, Rate
 from hydrosim.valuation.exact import PolicyRisk, exact_rule
 from hydrosim.valuation.exact.risk import npv_today

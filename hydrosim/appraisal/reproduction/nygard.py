@@ -1,7 +1,7 @@
 """Nygård (2013): Chapters 2 to 5, and the exact rule beside the thesis's formula."""
 
 from collections.abc import Iterator
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any
 
@@ -37,21 +37,35 @@ _OPTION_VALUES = {
     (20, 20, 10): "226.60",
     (15, 10, 10): "66.38",
 }
-# Tables 4.1 to 4.3: the subsidy's lag, power price, two drifts and required return. Then
-# Table 5.1's break-even subsidy and trigger, and the trigger recomputed.
+
+
+@dataclass(frozen=True)
+class _Year:
+    """What investors believed in one year (Tables 4.1 to 4.3), and what follows (Table 5.1)."""
+
+    subsidy_lag: int
+    power_price: float
+    power_drift: float
+    subsidy_drift: float
+    required_return: float
+    breakeven_subsidy: float
+    trigger: str
+    recomputed: str
+
+
 _YEARS = {
-    2001: (3, 16.7, 0.05, 0.02, 0.08, 6.2, "46.7", "46.5"),
-    2002: (2, 19.6, 0.04, 0.02, 0.08, 12.8, "46.0", "44.8"),
-    2003: (1, 21.3, 0.04, 0.02, 0.07, -12.0, "22.2", "21.6"),
-    2004: (2, 24.9, 0.02, 0.02, 0.06, -5.7, "21.1", "20.6"),
-    2005: (2, 28.3, 0.01, 0.03, 0.06, 1.8, "24.7", "23.5"),
-    2006: (2, 37.4, 0.00, 0.04, 0.06, -4.9, "14.4", "14.0"),
-    2007: (1, 44.3, -0.01, 0.00, 0.07, 4.0, "19.4", "18.7"),
-    2008: (4, 51.8, 0.00, 0.02, 0.07, -10.6, "21.5", "20.8"),
-    2009: (3, 46.9, 0.00, 0.00, 0.06, -6.5, "23.6", "23.4"),
-    2010: (2, 41.1, 0.01, 0.01, 0.06, -3.0, "28.1", "27.7"),
-    2011: (1, 42.9, 0.02, 0.04, 0.05, -15.0, "40.3", "39.4"),
-    2012: (0, 40.4, 0.02, 0.04, 0.05, -3.1, "60.3", "54.5"),
+    2001: _Year(3, 16.7, 0.05, 0.02, 0.08, 6.2, "46.7", "46.5"),
+    2002: _Year(2, 19.6, 0.04, 0.02, 0.08, 12.8, "46.0", "44.8"),
+    2003: _Year(1, 21.3, 0.04, 0.02, 0.07, -12.0, "22.2", "21.6"),
+    2004: _Year(2, 24.9, 0.02, 0.02, 0.06, -5.7, "21.1", "20.6"),
+    2005: _Year(2, 28.3, 0.01, 0.03, 0.06, 1.8, "24.7", "23.5"),
+    2006: _Year(2, 37.4, 0.00, 0.04, 0.06, -4.9, "14.4", "14.0"),
+    2007: _Year(1, 44.3, -0.01, 0.00, 0.07, 4.0, "19.4", "18.7"),
+    2008: _Year(4, 51.8, 0.00, 0.02, 0.07, -10.6, "21.5", "20.8"),
+    2009: _Year(3, 46.9, 0.00, 0.00, 0.06, -6.5, "23.6", "23.4"),
+    2010: _Year(2, 41.1, 0.01, 0.01, 0.06, -3.0, "28.1", "27.7"),
+    2011: _Year(1, 42.9, 0.02, 0.04, 0.05, -15.0, "40.3", "39.4"),
+    2012: _Year(0, 40.4, 0.02, 0.04, 0.05, -3.1, "60.3", "54.5"),
 }
 
 
@@ -121,23 +135,15 @@ def _option_values() -> Iterator[Row]:
 
 def _implied_subsidies() -> Iterator[Row]:
     """For each year, the one plant whose break-even subsidy is Table 5.1's."""
-    for year, (
-        lag,
-        price,
-        power_drift,
-        drift,
-        rate,
-        breakeven,
-        paper,
-        recomputed,
-    ) in _YEARS.items():
-        beliefs = Beliefs(rate, power_drift, 0.155, drift, 0.153, correlation=-0.5)
-        found = Exposure.of(Plant(0.0, 0.0), beliefs, support_years=(lag, 15))
+    for year, then in _YEARS.items():
+        motion = then.power_drift, 0.155, then.subsidy_drift, 0.153
+        beliefs, price = Beliefs(then.required_return, *motion, correlation=-0.5), then.power_price
+        found = Exposure.of(Plant(0.0, 0.0), beliefs, support_years=(then.subsidy_lag, 15))
         # That plant's K is x + y at the break-even subsidy. Costs and taxes reach the trigger
         # through K/B alone, so they need not be worked out.
-        found = replace(found, cost=found.power * price + found.subsidy * breakeven)
+        found = replace(found, cost=found.power * price + found.subsidy * then.breakeven_subsidy)
         ours = found.implied_subsidy(price, partial(quasi_analytic_rule, beliefs=beliefs))
-        yield Row(f"Implied subsidy in {year}", ours, paper, recomputed)
+        yield Row(f"Implied subsidy in {year}", ours, then.trigger, then.recomputed)
 
 
 def _rows() -> Iterator[Row]:

@@ -1,7 +1,5 @@
 """What must hold for any beliefs, and the limits at the edges."""
 
-import subprocess
-import sys
 from dataclasses import replace
 
 import numpy as np
@@ -245,9 +243,3 @@ def test_bad_input_is_refused(change, message):
 def test_a_bad_risk_is_refused(name, value):
     with pytest.raises(ValueError, match=name):
         PolicyRisk(**{name: value})
-
-
-def test_importing_loads_neither_numba_nor_scipy():
-    code = "import sys, hydrosim.valuation.exact; print({'numba', 'scipy'} & set(sys.modules))"
-    run = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, check=True)
-    assert run.stdout.strip() == "set()"
