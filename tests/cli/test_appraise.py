@@ -8,10 +8,9 @@ from pathlib import Path
 from typing import get_args
 
 import pytest
-import typer
 from typer.testing import CliRunner
 
-from hydrosim import appraisal
+from hydrosim import appraisal, valuation
 from hydrosim.appraisal.kinds import KINDS
 from hydrosim.appraisal.reproduction import report
 from hydrosim.appraisal.reproduction.rows import Paper, Row
@@ -20,15 +19,11 @@ from hydrosim.errors import InputError
 from hydrosim.settings import Settings
 
 DOCS = Path(__file__).parents[2] / "docs" / "valuation"
-PAGES = [page for page in sorted(DOCS.glob("*.md")) if page.name != "exact-rule.md"]
-
-app = typer.Typer()
-app.command()(appraise.value)
-app.command()(appraise.reproduce)
+PAGES = [page for page in sorted(DOCS.glob("*.md")) if page.name != "case-keys.md"]
 
 
 def run(*arguments):
-    return CliRunner().invoke(app, arguments, catch_exceptions=False)
+    return CliRunner().invoke(appraise.app, arguments, catch_exceptions=False)
 
 
 def test_the_answer_comes_first():
@@ -94,17 +89,29 @@ def test_the_manuals_examples_run_as_shown(page):
             assert doctest.OutputChecker().check_output(shown, printed, flags), printed
 
 
-def all_keys(annotation):
+def described_keys(annotation):
     if isinstance(annotation, type) and issubclass(annotation, Settings):
         for name, field in annotation.model_fields.items():
-            yield name
-            yield from all_keys(field.annotation)
+            yield name, " ".join((field.description or "").split())
+            if name not in ("format", "hourly"):  # other pages list what these tables hold
+                yield from described_keys(field.annotation)
     for argument in get_args(annotation):
-        yield from all_keys(argument)
+        yield from described_keys(argument)
 
 
-def test_the_manual_lists_every_case_key():
-    listed = re.findall(
-        r"^\| `(?:[\w.]+\.)?(\w+)`", (DOCS / "README.md").read_text("utf-8"), re.MULTILINE
-    )
-    assert {key for case in KINDS.values() for key in all_keys(case)} <= set(listed)
+def test_the_manual_describes_every_case_key_as_the_code_does():
+    page = (DOCS / "case-keys.md").read_text("utf-8")
+    rows = re.findall(r"^\| `(?:[\w.]+\.)?(\w+)` \|.*?\| (.*)", page, re.MULTILINE)
+    keys = {key for case in KINDS.values() for key in described_keys(case)}
+    missing = [
+        (key, text)
+        for key, text in sorted(keys)
+        if not any(key == name and meaning.startswith(text) for name, meaning in rows)
+    ]
+    assert missing == []
+    assert {name for name, _ in rows} <= {key for key, _ in keys}
+
+
+def test_the_manual_lists_every_public_name():
+    table = (DOCS / "README.md").read_text("utf-8").partition("| Name | Takes | Gives |")[2]
+    assert set(valuation.__all__) <= set(re.findall(r"`(\w+)`", table.partition("\n\n")[0]))
