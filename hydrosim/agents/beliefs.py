@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from hydrosim.agents.settings import Behavior
-from hydrosim.days import YEAR, Ints, Mask, day_of
+from hydrosim.days import NEVER, YEAR, Ints, Mask, day_of, month_start
 from hydrosim.policy.kinds import Certificates
 from hydrosim.policy.program import Program, Projects, Published
 from hydrosim.policy.timeline import Standing
@@ -34,7 +34,8 @@ class Support:
     """What `paid` would be at a price of 1 a MWh."""
     wait: Ints
     """0 if an order today qualifies; else 1 + the place in `_WAIT_YEARS` of the time until then."""
-    last_order_day: Ints
+    deadline_years: Floats
+    """Until the last review at which an order qualifies; -1 if there is none."""
     drift: float
     uncertain: bool
     """Whether its value moves with the certificate price."""
@@ -78,7 +79,7 @@ def believed_support(
     terms, uncertain = offer.terms, isinstance(scheme, Certificates)
     is_open = offer.open & ((belief > 0) | bool(scheme.risk.introduction_rate))
     after_tax = is_open * (kept_share if scheme.taxable else 1.0)
-    wait = np.searchsorted(_WAIT_EDGES, offer.wait_days)
+    wait = _WAIT_EDGES.searchsorted(offer.wait_days)
     if not (scheme.starts or scheme.decided_from or scheme.online_from):
         wait = np.maximum(wait, 1)  # it is for plants that come after an enactment yet to come
     drift = now.certificate_drift if uncertain else terms.growth
@@ -91,7 +92,15 @@ def believed_support(
         share=belief * (wait == 0),
         unit=after_tax * unit,
         wait=wait,
-        last_order_day=offer.last_order_day,
+        deadline_years=_years_to_deadline(offer.last_order_day, now.today),
         drift=drift,
         uncertain=uncertain,
     )
+
+
+def _years_to_deadline(last_order_day: Ints, today: int) -> Floats:
+    """Today's review is the last in time if no later one is."""
+    years = np.maximum(month_start(last_order_day) - today, 0) / YEAR
+    years[last_order_day > NEVER // 2] = np.inf
+    years[last_order_day < today] = -1.0
+    return years

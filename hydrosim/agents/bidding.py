@@ -4,7 +4,7 @@ import numpy as np
 
 from hydrosim.agents.appraisal import Appraiser
 from hydrosim.agents.sizes import Menu
-from hydrosim.days import NEVER
+from hydrosim.days import NEVER, Mask
 from hydrosim.policy.auction import AuctionProgram
 from hydrosim.policy.program import Program, Projects, Published
 from hydrosim.valuation.numbers import Floats
@@ -37,10 +37,10 @@ def lowest_bids(
 
     def gains(price: Floats) -> Floats:
         auction.award(sites, price, expires)
-        worth = appraiser.appraise(projects, now, programs).option_value * projects.production_mwh
+        worth = appraiser.option_values(projects, now, programs) * projects.production_mwh
         return np.where(eligible, worth - needed, -np.inf)
 
-    def accepts(price: Floats) -> np.ndarray:
+    def accepts(price: Floats) -> Mask:
         return np.bincount(menu.license, gains(price) >= 0, len(sites)) > 0
 
     low, high = np.zeros(len(sites)), np.full(len(sites), rules.max_price)

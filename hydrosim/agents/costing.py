@@ -22,10 +22,11 @@ class Costing:
         self._valid_for: tuple[Taxes, tuple[float, ...]] | None = None
         self._lines = np.empty((3, 0))
 
-    def net_cost(self, projects: Projects, now: Published, rates: tuple[float, ...]) -> Floats:
-        """K of some projects. `rates` are their holders' discount rates, by type of investor."""
-        if self._valid_for != (now.taxes, rates):
-            self._valid_for, self._lines = (now.taxes, rates), self._tabulate(now.taxes, rates)
+    def net_cost(self, projects: Projects, now: Published) -> Floats:
+        """K of some projects, at their holders' discount rates."""
+        if self._valid_for != (now.taxes, now.discount_rates):
+            self._lines = self._tabulate(now.taxes, now.discount_rates)
+        self._valid_for = now.taxes, now.discount_rates  # the same objects compare fastest
         liable = projects.capacity_mw >= now.taxes.rent_threshold_mva
         fixed, building, upkeep = self._lines.take(2 * projects.sites + liable, axis=1)
         cost: Floats = fixed + building * projects.investment_cost + upkeep * now.maintenance_cost

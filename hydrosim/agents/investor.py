@@ -24,18 +24,18 @@ class Investor(mesa.Agent):  # type: ignore[misc]
     """Its type sets when it looks, what it asks and what it can spend; its rule, when it builds."""
 
     def __init__(
-        self, model: mesa.Model, name: str, behavior: Behavior, rule: str, review_month: int
+        self, model: mesa.Model, name: str, behavior: Behavior, rule: str, first_review: int
     ) -> None:
         super().__init__(model)
         self.name, self.behavior, self.rule = name, behavior, rule
         self.licenses: list[int] = []
         """The sites of all its licenses, whether they are granted, unused or built on."""
-        self._review_month, self._review_months = review_month, behavior.review_months
+        self._first_review = first_review
         self._committed: defaultdict[int, float] = defaultdict(float)
 
-    def agenda(self, month: int) -> list[int]:
-        """The licenses that it takes up at a regular review in a month of the run."""
-        return self.licenses if month % self._review_months == self._review_month else []
+    def review_months(self, months: int) -> range:
+        """Those of a run's first `months` in which it takes up all its licenses."""
+        return range(self._first_review, months, self.behavior.review_months)
 
     def finance(self, wishes: list[Wish], year: int) -> list[int]:
         """The sites that it builds now: the most NPV for the money first, up to its limit."""
@@ -65,8 +65,8 @@ def create_investors(
         rules, shares = zip(*sorted(behavior.rule.items()), strict=True)
         rule = split(streams(f"investor rule {number}"), len(names), shares)
         month = streams(f"investor calendar {number}").random(len(names)) * behavior.review_months
-        for index, name in enumerate(names):
-            investors[name] = Investor(model, name, behavior, rules[rule[index]], int(month[index]))
+        for name, its_rule, its_month in zip(names, rule.tolist(), month.tolist(), strict=True):
+            investors[name] = Investor(model, name, behavior, rules[its_rule], int(its_month))
     for site, name in enumerate(licenses.owner):
         investors[name].licenses.append(site)
     return [investors[name] for name in licenses.owner]

@@ -107,6 +107,10 @@ class Population(Settings):
             raise ValueError("mean_capacity_mw must stay below max_capacity_mw")
         return self
 
+    def expected_extensions(self) -> int:
+        """How many extensions an owner counts on."""
+        return self.extensions if self.extension_chance >= 0.5 else 0
+
     def grant_years(self, start_year: int) -> range:
         """The years in which drawn licenses are granted."""
         return range(start_year, (self.last_grant_year or start_year + 19) + 1)

@@ -153,7 +153,8 @@ class UpgradeValues:
         gained = np.maximum(power[0], 0.0).ravel()
         values = PresentValues(gained, np.zeros(npv.size), gained - npv.ravel())
         years_left = np.tile(self.years_left[0, plants], len(npv))
-        decision = RULES[rule](Prospect(values, 1.0, beliefs, PolicyRisk(), years_left, 0 * gained))
+        no_offer = np.full(npv.size, -1.0)
+        decision = RULES[rule](Prospect(values, 1.0, beliefs, PolicyRisk(), years_left, no_offer))
         invest, worth = (np.reshape(a, npv.shape) for a in (decision.invest, decision.option_value))
         best = np.lexsort((npv, worth), axis=0)[-1]
         return Verdict(invest[best, each], best, npv[best, each], worth[best, each])

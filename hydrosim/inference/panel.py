@@ -86,7 +86,7 @@ def _years_to_expiry(settings: ScenarioSettings, day: Ints, granted: Ints) -> Fl
     """To the last month of the term, with the extensions that were had or can be counted on."""
     rules = settings.licenses
     had = np.floor((day - granted) / YEAR / rules.term_years)
-    terms = 1 + np.maximum(had, rules.extensions if rules.extension_chance >= 0.5 else 0)
+    terms = 1 + np.maximum(had, rules.expected_extensions())
     expiry = granted + whole_days(rules.term_years * terms)
     return np.asarray(np.maximum(month_start(expiry - 1) - day, 0) / YEAR)
 

@@ -22,9 +22,10 @@ from hydrosim.inputs.series import (
     spans,
     value_columns,
 )
-from hydrosim.inputs.source import Source, counted, listing
+from hydrosim.inputs.source import Source
 from hydrosim.inputs.spelling import fold, name_key, price_area
 from hydrosim.inputs.table import Table, Vocabulary
+from hydrosim.words import counted, listing
 
 _LONGEST_FILLED = {"day": 7, "week": 9, "month": 31}
 

@@ -11,9 +11,10 @@ from hydrosim.inputs.dates import read_dates
 from hydrosim.inputs.format import FileFormat
 from hydrosim.inputs.numbers import holds_numbers, read_numbers
 from hydrosim.inputs.reader import read_table
-from hydrosim.inputs.source import Source, counted, listing
+from hydrosim.inputs.source import Source
 from hydrosim.inputs.spelling import is_date
 from hydrosim.inputs.table import Table, Vocabulary
+from hydrosim.words import counted, listing
 
 _COLUMNS: Vocabulary = {
     "date": ("dato", "trade date", "trading day", "quote date", "handelsdato"),

@@ -13,10 +13,11 @@ from hydrosim.inputs.grid import is_among, matches, plain
 from hydrosim.inputs.numbers import read_numbers
 from hydrosim.inputs.price_units import currencies_in
 from hydrosim.inputs.reader import read_table
-from hydrosim.inputs.source import Source, counted, listing
+from hydrosim.inputs.source import Source
 from hydrosim.inputs.spelling import MISSING, fold, name_key, price_area
 from hydrosim.inputs.table import Table, Vocabulary
 from hydrosim.valuation.numbers import Floats
+from hydrosim.words import counted, listing
 
 SMALL_HYDRO_MW = 10
 

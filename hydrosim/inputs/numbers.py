@@ -8,7 +8,6 @@ import pyarrow.compute as pc
 
 from hydrosim.days import Mask
 from hydrosim.inputs.grid import Cells, as_mask, first, is_among, matches, plain
-from hydrosim.inputs.source import shorten
 from hydrosim.inputs.spelling import (
     COMMA_NUMBER,
     GROUPING,
@@ -20,6 +19,7 @@ from hydrosim.inputs.spelling import (
 )
 from hydrosim.inputs.table import Table
 from hydrosim.valuation.numbers import Floats
+from hydrosim.words import shorten
 
 _PATTERNS = {".": POINT_NUMBER, ",": COMMA_NUMBER}
 _OTHER_MARK = {".": ",", ",": "."}

@@ -4,8 +4,9 @@ import re
 from dataclasses import dataclass
 
 from hydrosim.errors import InputError
-from hydrosim.inputs.source import Source, listing
+from hydrosim.inputs.source import Source
 from hydrosim.inputs.spelling import fold
+from hydrosim.words import listing
 
 CURRENCY_KEY, UNIT_KEY = "power.spot_currency", "power.spot_unit"
 

@@ -13,9 +13,10 @@ from hydrosim.inputs.hour_columns import stack_hours
 from hydrosim.inputs.price_units import CURRENCY_KEY, Clues, PriceUnit, currencies_in, price_unit
 from hydrosim.inputs.reader import read_table
 from hydrosim.inputs.series import TIME_COLUMNS, find_timing, read_series, spans, value_columns
-from hydrosim.inputs.source import Source, counted, listing
+from hydrosim.inputs.source import Source
 from hydrosim.inputs.spelling import area_in, fold, name_key, name_keys, price_area
 from hydrosim.inputs.table import Table, Vocabulary
+from hydrosim.words import counted, listing
 
 _COLUMN_KEY = "power.spot_column"
 _COLUMNS: Vocabulary = {

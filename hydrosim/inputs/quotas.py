@@ -12,11 +12,12 @@ from hydrosim.inputs.format import FileFormat
 from hydrosim.inputs.grid import Grid, pack
 from hydrosim.inputs.numbers import read_numbers
 from hydrosim.inputs.reader import read_table
-from hydrosim.inputs.source import Source, listing
+from hydrosim.inputs.source import Source
 from hydrosim.inputs.spelling import COMPACT_DAY, DAY, fold
 from hydrosim.inputs.table import Table, Vocabulary
 from hydrosim.settings import FIRST_YEAR, LAST_YEAR
 from hydrosim.valuation.numbers import Floats
+from hydrosim.words import listing
 
 _COLUMNS: Vocabulary = {
     "year": ("år", "compliance year"),

@@ -10,9 +10,10 @@ from hydrosim.errors import InputError
 from hydrosim.inputs.files import read_grids
 from hydrosim.inputs.grid import Grid, first, is_among
 from hydrosim.inputs.layout import Head, find_body, find_head
-from hydrosim.inputs.source import Source, counted, listing
+from hydrosim.inputs.source import Source
 from hydrosim.inputs.spelling import fold, name_key, name_keys
 from hydrosim.inputs.table import Table, Vocabulary
+from hydrosim.words import counted, listing
 
 
 def read_table(

@@ -13,9 +13,10 @@ from hydrosim.errors import InputError
 from hydrosim.inputs.flows import FLOW_COLUMNS, station_flow
 from hydrosim.inputs.format import FileFormat
 from hydrosim.inputs.reader import read_table
-from hydrosim.inputs.source import Source, listing
+from hydrosim.inputs.source import Source
 from hydrosim.inputs.spelling import price_area
 from hydrosim.inputs.table import Table, Vocabulary
+from hydrosim.words import listing
 
 _STATION_COLUMNS: Vocabulary = {
     "file": ("file name", "path", "fil", "filnavn"),

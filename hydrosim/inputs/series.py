@@ -10,10 +10,10 @@ from hydrosim.days import Ints, Mask
 from hydrosim.inputs.dates import Days, Stamps, calendar_days, read_dates, read_times
 from hydrosim.inputs.grid import first
 from hydrosim.inputs.numbers import holds_numbers, read_numbers
-from hydrosim.inputs.source import counted, listing
 from hydrosim.inputs.spelling import fold, is_date, name_key
 from hydrosim.inputs.table import Table, Vocabulary
 from hydrosim.valuation.numbers import Floats
+from hydrosim.words import counted, listing
 
 TIME_COLUMNS: Vocabulary = {
     "date": ("dato", "datum", "datetime", "timestamp", "tidspunkt", "mtu", "delivery date"),

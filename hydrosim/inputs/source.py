@@ -1,6 +1,5 @@
 """The file that is being read: its settings, its error messages and its notes."""
 
-from collections.abc import Iterable
 from dataclasses import dataclass, field
 from pathlib import Path
 
@@ -32,28 +31,3 @@ class Source:
     @property
     def notes(self) -> tuple[str, ...]:
         return tuple(f"{self.path.name}: {remark}" for remark in self.remarks)
-
-
-def listing(items: Iterable[object], most: int = 30) -> str:
-    """Items for a message, cut short if they are many.
-
-    >>> listing("abcd", most=2)
-    'a, b and 2 more'
-    """
-    names = [shorten(str(item)) for item in items]
-    return ", ".join(names[:most]) + (f" and {len(names) - most:,} more" if names[most:] else "")
-
-
-def shorten(text: str) -> str:
-    """A cell as one short line."""
-    line = " ".join(text[:200].split())
-    return line if len(line) <= 60 else f"{line[:57]}..."
-
-
-def counted(count: int, noun: str) -> str:
-    """A count with its noun.
-
-    >>> counted(1, "day"), counted(1200, "day")
-    ('1 day', '1,200 days')
-    """
-    return f"{count:,} {noun}{'' if count == 1 else 's'}"

@@ -12,8 +12,9 @@ import pyarrow.compute as pc
 from hydrosim.days import Ints, Mask
 from hydrosim.errors import InputError
 from hydrosim.inputs.grid import Cells, Grid, first, is_blank
-from hydrosim.inputs.source import Source, counted, listing, shorten
+from hydrosim.inputs.source import Source
 from hydrosim.inputs.spelling import name_key, name_keys
+from hydrosim.words import counted, listing, shorten
 
 Vocabulary: TypeAlias = Mapping[str, Sequence[str]]
 """Our name for each column that a reader looks for, and the other names that files give it."""

@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from hydrosim.compiled import kernel
 from hydrosim.days import YEAR, Calendar, Ints, new_year
 from hydrosim.markets.certificate_price import Entry, Forecast, market_price
 from hydrosim.markets.competitors import CostCurve, Technology, merit_order
@@ -174,18 +175,21 @@ class CertificateMarket:
             for online in arrivals:
                 self._add(online, technology.ordered_mwh / len(arrivals))
 
+    def _mean_obligation(self) -> float:
+        if self._forecast and not self.outdated:
+            return self._forecast.mean_obligation
+        first, stop = self._charter.starts - self._first_day, self._charter.stops - self._first_day
+        return max(float(self._demand[max(first, 0) : stop].mean()) * YEAR, 1.0)
+
     def _renew_forecast(self, today: int, hydro: Hydro, power_price: float) -> None:
         def balance(stop: int) -> tuple[float, float]:
             rows = slice(today - self._first_day, stop - self._first_day)
-            days = np.minimum(hydro.certified_until, stop) - np.maximum(hydro.certified_from, today)
-            ours = (hydro.production_mwh * np.maximum(days, 0)).sum() / YEAR
+            certified = hydro.production_mwh, hydro.certified_from, hydro.certified_until
+            ours = expected_certificates(*certified, today, stop)
             return float(self._demand[rows].sum()), float(self._supply[rows].sum() + ours)
 
         charter = self._charter
         lead = max([hydro.build_days, *(each.build_days for each in self._technologies)])
-        whole = self._demand[
-            max(charter.starts - self._first_day, 0) : charter.stops - self._first_day
-        ]
         entry = self._forecast.entry if self._forecast else None
         if earning_days := self._earning_days(today, today + lead):
             curves = [hydro.waiting(), *(each.curve(today) for each in self._technologies)]
@@ -199,12 +203,23 @@ class CertificateMarket:
             self.ledger.surplus,
             *balance(charter.stops),
             *balance(min(today + lead, charter.stops)),
-            mean_obligation=max(float(whole.mean()) * YEAR, 1.0),
+            mean_obligation=self._mean_obligation(),
             entry=entry,
         )
         owed, issued = balance(today + 1)
         self._forecast_day, self._expected_net = today, issued - owed
         self.outdated = False
+
+
+@kernel
+def expected_certificates(
+    production_mwh: Floats, certified_from: Ints, certified_until: Ints, first: int, stop: int
+) -> float:
+    """What some plants earn from the day `first` to before `stop`, if the weather is normal."""
+    mwh_days = 0.0
+    for n, mwh in enumerate(production_mwh):
+        mwh_days += mwh * max(min(certified_until[n], stop) - max(certified_from[n], first), 0)
+    return mwh_days / YEAR
 
 
 def _quoted_prices(

@@ -58,6 +58,7 @@ class Technology:
         self.settings = settings
         self.build_days = round(settings.build_years * YEAR)
         self.ordered_mwh = settings.pipeline_twh * MWH_PER_TWH
+        self._fallen: dict[int, float] = {}
 
     def curve(self, today: int) -> CostCurve:
         """Today's cost of the sites that are not yet ordered."""
@@ -65,7 +66,7 @@ class Technology:
         potential = self._potential_mwh(year)
         if self.ordered_mwh >= potential:
             return CostCurve(0.0, 0.0, 0.0)
-        fallen = sum(in_year(settings.cost_decline, y) for y in range(settings.cost_year, year))
+        fallen = self._fallen_before(year)
         if year >= settings.cost_year:
             fallen += in_year(settings.cost_decline, year) * (today - new_year(year)) / YEAR
         factor = float(np.exp(-fallen))
@@ -82,6 +83,12 @@ class Technology:
         ordered = min(self.curve(today).below(income), fastest)
         self.ordered_mwh += ordered
         return ordered
+
+    def _fallen_before(self, year: int) -> float:
+        decline, first = self.settings.cost_decline, self.settings.cost_year
+        if year not in self._fallen:
+            self._fallen[year] = sum(in_year(decline, past) for past in range(first, year))
+        return self._fallen[year]
 
     def _potential_mwh(self, year: int) -> float:
         return in_year(self.settings.potential_twh, year) * MWH_PER_TWH

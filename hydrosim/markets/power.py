@@ -104,6 +104,11 @@ class PowerMarket:
         self.level[month] = self._level[month] * factor
         self.spot[month] = self._spot[month] * np.where(self._replayed[month], 1.0, factor)
 
+    def long_end(self, day: int) -> tuple[float, float]:
+        """The level and the drift of that day's `curve`."""
+        row = day - self._calendar.first_day
+        return self.level.item(row), self._drift.item(row)
+
     def curve(self, day: int) -> ForwardCurve:
         """The forward curve that is published on a day."""
         row = day - self._calendar.first_day

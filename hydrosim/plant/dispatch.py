@@ -1,8 +1,8 @@
 """The compiled loops of run-of-river dispatch. Flow is in units of the turbine's largest flow."""
 
 import numpy as np
-from numba import njit
 
+from hydrosim.compiled import kernel
 from hydrosim.days import Ints
 from hydrosim.valuation.numbers import Floats
 
@@ -12,7 +12,7 @@ FULL_DAY_MWH, MEAN_FLOW, RESERVED_FLOW = range(3)
 TURBINED, SPILLED, ENVIRONMENTAL = range(3)
 
 
-@njit(cache=True)
+@kernel
 def split_flow(river: float, reserved: float, minimum_load: float) -> tuple[float, float]:
     """The river's bed is served first, then the turbine. Returns their two flows."""
     environmental = min(river, reserved)
@@ -20,13 +20,13 @@ def split_flow(river: float, reserved: float, minimum_load: float) -> tuple[floa
     return environmental, min(usable, 1.0) if usable >= minimum_load else 0.0
 
 
-@njit(cache=True)
+@kernel
 def output_share(load: float, part_load_loss: float) -> float:
     """Power as a share of capacity, at this share of the turbine's largest flow."""
     return load * (1.0 - part_load_loss * (1.0 - load) ** 2)
 
 
-@njit(cache=True)
+@kernel
 def capacity_factors(
     flows: Floats, mean_flows: Floats, reserved: Floats, minimum_load: float, part_load_loss: float
 ) -> Floats:
@@ -39,7 +39,7 @@ def capacity_factors(
     return factors / len(flows)
 
 
-@njit(cache=True)
+@kernel
 def dispatch(
     day: int,
     plants: Ints,
@@ -70,7 +70,19 @@ def dispatch(
     return produced, certified
 
 
-@njit(cache=True)
+@kernel
+def sales(output: Floats, prices: Floats, plants: int) -> tuple[Floats, Floats]:
+    """The whole output of the first `plants`, and what it sells for at a daily price."""
+    produced, earned = np.zeros(plants), np.zeros(plants)
+    for row, price in enumerate(prices):
+        mwh = output[row]
+        for plant in range(plants):
+            produced[plant] += mwh[plant]
+            earned[plant] += mwh[plant] * price
+    return produced, earned
+
+
+@kernel
 def earnings(output: Floats, prices: Floats, first: Ints, stop: Ints) -> Floats:
     """Each plant's output times a daily price, from its row `first` to before `stop`."""
     earned = np.zeros(len(first))

@@ -51,6 +51,7 @@ class Fleet:
         self._schedule = np.full((5, len(area)), NEVER)
         self._schedule[kernel.AREA] = area
         self._operation = np.full((2, len(area)), NEVER)
+        self._is_built = np.zeros(len(area), dtype=bool)
         self._built: Ints = np.arange(0)
         self._output = np.zeros((366, len(area)))
         self._water = np.zeros((3, len(area)))
@@ -73,8 +74,9 @@ class Fleet:
         """Let a site produce from one day until before another."""
         self._schedule[kernel.ONLINE, site] = online_day
         self._schedule[kernel.RETIRED, site] = retired_day
-        self._operation[:, site] = online_day, retired_day
-        self._built = np.flatnonzero(self._operation[0] < NEVER)
+        self._operation[0, site], self._operation[1, site] = online_day, retired_day
+        self._is_built[site] = True
+        (self._built,) = self._is_built.nonzero()
 
     def certify(self, from_day: Ints, until_day: Ints) -> None:
         """Set the days between which each site earns certificates."""
@@ -99,6 +101,11 @@ class Fleet:
             self._water,
         )
         return totals
+
+    def sales(self, sites: Ints, prices: Floats) -> tuple[Floats, Floats]:
+        """This year's output of `sites`, and what it sells for at a price for each day."""
+        produced, earned = kernel.sales(self._output, prices, sites.max(initial=-1) + 1)
+        return produced[sites], earned[sites]
 
     def earnings(self, sites: Ints, from_day: Ints, until_day: Ints, prices: Floats) -> Floats:
         """This year's output of `sites` between two days, times a price for each day."""

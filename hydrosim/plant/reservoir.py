@@ -90,7 +90,8 @@ class Reservoir:
     def schedule(self, paths: Paths, load: float, weights: Floats) -> Schedule:
         """Dispatch by the water value that has these `weights`."""
         plant = self.guide, 1 / (24 * load), self.opening, weights
-        return Schedule(*kernel.run_paths(*vars(paths).values(), *plant))
+        days = paths.inflow, paths.spot, paths.forward, paths.kind, paths.day_of_year, paths.ranked
+        return Schedule(*kernel.run_paths(*days, *plant))
 
     def closing_value(self, paths: Paths, schedule: Schedule) -> Floats:
         """By path, the water gained or lost since the start, at the last forward price.

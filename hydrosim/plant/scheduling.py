@@ -8,6 +8,7 @@ import math
 import numpy as np
 from numba import njit
 
+from hydrosim.compiled import kernel
 from hydrosim.days import Ints
 from hydrosim.valuation.numbers import Floats
 
@@ -19,7 +20,7 @@ RELEASED, SPILLED, LEVEL, REVENUE = range(4)
 HELD, LOAD, MWH, WEIGHTS = range(4)
 
 
-@njit(cache=True)
+@kernel
 def water_value(
     weights: tuple[float, float, float], forward: float, level: float, inflow: float
 ) -> float:
@@ -28,7 +29,7 @@ def water_value(
     return weights[0] * forward * math.exp(min(exponent, 50.0))
 
 
-@njit(cache=True, inline="always")
+@njit(cache=True, inline="always")  # type: ignore[untyped-decorator]
 def hours_to_run(
     ranked: Floats, kind: int, spot: float, value: float, too_much: float, to_spare: float
 ) -> int:
@@ -45,7 +46,7 @@ def hours_to_run(
     return max(min(max(worthwhile, math.ceil(too_much)), math.floor(to_spare), paid), 0)
 
 
-@njit(cache=True)
+@kernel
 def best_hours(ranked: Floats) -> Floats:
     """For each kind of day, the sum of its best 0, 1, ... 24 hourly factors."""
     sums = np.zeros((len(ranked), 25))
@@ -54,7 +55,7 @@ def best_hours(ranked: Floats) -> Floats:
     return sums
 
 
-@njit(cache=True, error_model="numpy")
+@kernel
 def run_paths(
     inflow: Floats,
     spot: Floats,
@@ -89,7 +90,7 @@ def run_paths(
     return records
 
 
-@njit(cache=True)
+@kernel
 def run_plants(
     day: int,
     operation: Ints,

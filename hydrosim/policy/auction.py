@@ -28,7 +28,7 @@ class AuctionProgram(Program):
 
     def may_bid(self, projects: Projects, today: int) -> Mask:
         """Which projects hold no award, and could meet the terms of one that they won today."""
-        first, last = self.rules.order_window(projects.capacity_mw, projects.build_days)
+        first, last = super()._window(projects)
         last = np.minimum(last, self.build_deadline(today) - projects.build_days)
         return (np.maximum(first, today) <= last) & (self.award_expires[projects.sites] < today)
 

@@ -6,6 +6,7 @@ from typing import Self
 import numpy as np
 
 from hydrosim.days import NEVER, YEAR, Ints, Mask, day_of
+from hydrosim.policy.eligibility import Eligibility, order_window, paid_days
 from hydrosim.policy.kinds import Certificates
 from hydrosim.policy.scheme import Scheme
 from hydrosim.policy.tax import Books
@@ -20,7 +21,10 @@ class Published:
     """All that anybody knows of the economy on one day."""
 
     today: int
+    year: int
     inflation: float
+    discount_rates: tuple[float, ...]
+    """What each type of investor requires."""
     maintenance_cost: float
     taxes: Taxes
     power_price: float
@@ -46,6 +50,12 @@ class Projects:
     def where(self, chosen: Mask | Ints) -> Self:
         """Some of these."""
         return type(self)(*[column[chosen] for column in vars(self).values()])
+
+    def resized(self, capacity_mw: Floats, production_mwh: Floats, cost_factor: Floats) -> Self:
+        """The same with other turbines, which cost `cost_factor` times as much per MWh."""
+        cost = self.investment_cost * cost_factor
+        terms = self.discount_rate, self.decided_day, self.build_days, self.life_days
+        return type(self)(self.sites, capacity_mw, production_mwh, cost, *terms)
 
 
 @dataclass(frozen=True)
@@ -85,7 +95,7 @@ class Program:
 
     def announce(self, standing: Standing) -> None:
         """Make a new standing public."""
-        self.standing = standing
+        self.standing, self._eligibility = standing, Eligibility.of(standing.terms)
         self.versions.append(standing.terms)
         self._update_last_order_days()
         if standing.announcement and standing.announcement.retroactive:
@@ -107,7 +117,7 @@ class Program:
 
     def _window(self, projects: Projects) -> tuple[Ints, Ints]:
         """The first and last day on which each project, at its size, can be ordered and qualify."""
-        return self.standing.terms.order_window(projects.capacity_mw, projects.build_days)
+        return order_window(self._eligibility, projects.capacity_mw, projects.build_days)
 
     def _update_last_order_days(self) -> None:
         self.last_order_day = self._last_order_day()
@@ -115,9 +125,10 @@ class Program:
 
     def _last_order_day(self) -> Ints:
         """By site, the last day on which an order of any size qualifies."""
-        terms = self.standing.terms
-        sizes = (np.minimum(self._capacity_mw, limit) for limit in (np.inf, *terms.size_limits()))
-        last: Ints = np.max([terms.order_window(mw, self._build_days)[1] for mw in sizes], axis=0)
+        limits = np.inf, *self.standing.terms.size_limits()
+        sizes = [np.minimum(self._capacity_mw, limit) for limit in limits]
+        windows = [order_window(self._eligibility, mw, self._build_days) for mw in sizes]
+        last: Ints = np.max([window[1] for window in windows], axis=0)
         return last
 
     def offer(self, projects: Projects, now: Published) -> Offer:
@@ -210,8 +221,7 @@ class Program:
         return np.maximum(undiscounted.net(now.certificate_price), 0.0) * projects.production_mwh
 
     def _paid_days(self, projects: Projects, order_day: Ints) -> tuple[Ints, Ints]:
-        online = order_day + projects.build_days
-        return self.standing.terms.paid_days(online, online + projects.life_days)
+        return paid_days(self._eligibility, order_day + projects.build_days, projects.life_days)
 
     def _outlook(
         self, projects: Projects, now: Published, order_day: Ints, seen_from: Ints | int
@@ -222,13 +232,13 @@ class Program:
     def _outlook_of(
         self,
         terms: Scheme,
-        paid_days: tuple[Ints, Ints],
+        paid: tuple[Ints, Ints],
         projects: Projects,
         now: Published,
         order_day: Ints,
         seen_from: Ints | int,
     ) -> Outlook:
-        first, stop = paid_days
+        first, stop = paid
         start = np.maximum(first - seen_from, 0) / YEAR
         build_years = (order_day + projects.build_days - seen_from) / YEAR
         scheme_age = (now.today - day_of(terms.starts, now.today)) / YEAR

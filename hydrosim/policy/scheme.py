@@ -4,10 +4,8 @@ import datetime
 from itertools import pairwise
 from typing import Annotated, Any, ClassVar, Literal, Self
 
-import numpy as np
 from pydantic import Field, ValidationError, model_validator
 
-from hydrosim.days import NEVER, Ints, Mask, day_of, whole_days
 from hydrosim.errors import suggestion
 from hydrosim.policy.terms import Outlook, SchemeYear, Terms
 from hydrosim.settings import Date, NonNegative, Positive, Settings
@@ -162,11 +160,6 @@ class Scheme(Settings):
                 raise ValueError(f"timeline[{number}].terms: {error}") from None
         return versions
 
-    def fits(self, capacity_mw: Floats) -> Mask:
-        """Whether plants are of an eligible size."""
-        largest = self.max_capacity_mw or np.inf
-        return (capacity_mw >= self.min_capacity_mw) & (capacity_mw <= largest)
-
     def size_limits(self) -> list[float]:
         """The capacities above which a plant is treated worse."""
         limits = (self.max_capacity_mw, self.small_plants and self.small_plants.max_capacity_mw)
@@ -175,23 +168,6 @@ class Scheme(Settings):
     def first_online_date(self) -> datetime.date | None:
         """`online_from`, or its default."""
         return self.online_from or (None if self.decided_from else self.starts)
-
-    def order_window(self, capacity_mw: Floats, build_days: Ints) -> tuple[Ints, Ints]:
-        """The first and last day on which each project can be ordered and be eligible."""
-        decided_from = np.full(len(build_days), day_of(self.decided_from, -NEVER))
-        if small := self.small_plants:
-            decided_from[capacity_mw <= small.max_capacity_mw] = day_of(small.decided_from)
-        online_by = min(day_of(self.online_by), day_of(self.ends))
-        first = np.maximum(decided_from, day_of(self.first_online_date(), -NEVER) - build_days)
-        last = np.minimum(day_of(self.decided_by), online_by - build_days)
-        return first, np.where(self.fits(capacity_mw) & (first <= last), last, -NEVER)
-
-    def paid_days(self, online_day: Ints, retired_day: Ints) -> tuple[Ints, Ints]:
-        """The first day that each eligible plant is paid for, and the day after its last."""
-        first = np.maximum(online_day, day_of(self.starts, -NEVER))
-        stop = (online_day if self.deduct_years_run else first) + whole_days(self.duration_years)
-        stop = np.minimum(np.minimum(stop, retired_day), day_of(self.ends) + 1)
-        return first, np.maximum(stop, first)
 
     @model_validator(mode="after")
     def _windows_are_open(self) -> Self:

@@ -7,6 +7,7 @@ from hydrosim.errors import InputError
 from hydrosim.scenario.loading import Scenario
 from hydrosim.scenario.sweep import Axis, Sweep
 from hydrosim.scenario.variant import Variant
+from hydrosim.words import counted, disk_space, duration
 
 MOST_RUNS = 10_000_000
 
@@ -61,37 +62,6 @@ def describe_study(scenario: Scenario, replications: int) -> list[str]:
         f"  {'Time':<18}{time}",
         f"  {'Disk':<18}{disk}",
     ]
-
-
-def counted(count: int, noun: str) -> str:
-    """A number with its noun.
-
-    >>> counted(1, "run"), counted(1200, "run")
-    ('1 run', '1,200 runs')
-    """
-    return f"{count:,} {noun}{'s' * (count != 1)}"
-
-
-def duration(seconds: float) -> str:
-    """A rough length of time.
-
-    >>> duration(0.2), duration(3000), duration(90_000)
-    ('1 second', '50 minutes', '25 hours')
-    """
-    units = {"day": 86_400, "hour": 3_600, "minute": 60, "second": 1}
-    unit = next((unit for unit, length in units.items() if seconds >= 2 * length), "second")
-    return counted(max(round(seconds / units[unit]), 1), unit)
-
-
-def disk_space(size: float) -> str:
-    """A rough number of bytes.
-
-    >>> disk_space(4_130_000)
-    '4.1 MB'
-    """
-    units = {"TB": 1e12, "GB": 1e9, "MB": 1e6, "kB": 1e3}
-    unit = next((unit for unit, length in units.items() if size >= length), "kB")
-    return f"{float(f'{size / units[unit]:.2g}'):,g} {unit}"
 
 
 def _run_size(variant: Variant) -> Size:

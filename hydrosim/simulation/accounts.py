@@ -2,7 +2,6 @@
 
 from collections import defaultdict
 from dataclasses import dataclass, replace
-from functools import partial
 
 import numpy as np
 
@@ -47,8 +46,7 @@ class Accounts:
         model, rows = self._model, self._model.calendar.rows(year)
         sites, first, stop = _active(model.online_day, model.online_day + model.life_days, year)
         spot = model.power.spot[rows]
-        earned = partial(model.fleet.earnings, sites, first, stop)
-        produced, power = earned(np.ones(len(spot))), earned(spot)
+        produced, power = model.fleet.sales(sites, spot)
         peak, contract = model.fleet.peak_revenue(sites), self.contracts.settle(year)[sites]
         power += peak + contract
         taxable, tax_free = np.zeros((2, len(model.licenses)))
@@ -131,7 +129,7 @@ class Accounts:
         model, payments, supported = self._model, np.zeros(len(self._model.licenses)), 0.0
         sites, first, stop = _active(program.paid_from, program.paid_until, year)
         market = model.certificates if program is model.certificate_program else None
-        for version in np.unique(program.version[sites]):
+        for version in sorted(set(program.version[sites].tolist())):
             same, terms = program.version[sites] == version, program.versions[version]
             facts = self._scheme_year(program, terms, year, sites[same], first[same], stop[same])
             payments[sites[same]] = terms.pay(facts)
@@ -170,7 +168,7 @@ class Accounts:
             spot_price=model.power.spot[rows].copy(),
             certificate_price=market.price[rows].copy() if market else np.zeros(len(days)),
             price_index=np.exp(model.settings.inflation * (days - day_of(terms.starts)) / YEAR),
-            month=np.unique(month_start(days), return_inverse=True)[1],
+            month=(month_start(days) == days).cumsum() - 1,
             capacity_mw=model.capacity_mw[sites],
             award_price=program.award_price[sites],
             first_year=program.paid_from[sites] >= new_year(year),

@@ -32,9 +32,10 @@ def daily(model: HydroModel) -> ProcessGenerator:
         produced, certified = dispatch(day)
         model.produced[row] = produced
         if market and market.is_open(day):
+            price = level.item(row)
             if new_month or market.outdated:
-                market.look_ahead(day, _hydro(model), level.item(row), new_month)
-            market.trade(day, certified, level.item(row))
+                market.look_ahead(day, _hydro(model), price, new_month)
+            market.trade(day, certified, price)
             model.certified[row] = certified
         yield timeout(1)
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from simpy.events import ProcessGenerator
 
-from hydrosim.days import NEVER, YEAR, Ints, date_of, new_year, whole_days
+from hydrosim.days import NEVER, YEAR, Ints, new_year, whole_days
 from hydrosim.markets.settings import ContractSettings
 from hydrosim.settings import in_year
 from hydrosim.simulation.model import Hour, HydroModel
@@ -61,7 +61,7 @@ class Contracts:
 
     def _choose(self, settings: ContractSettings, sites: Ints, until_day: Ints) -> None:
         model, now = self._model, self._model.published()
-        price = in_year(settings.price, date_of(now.today).year)
+        price = in_year(settings.price, now.year)
         growth = now.inflation if settings.indexed else 0.0
         break_even = break_even_contract(
             now.power_price,

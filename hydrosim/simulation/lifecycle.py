@@ -11,14 +11,18 @@ def grant_licenses(model: HydroModel) -> None:
     """Start each license's process."""
     rules = model.settings.licenses
     terms = np.maximum(whole_days(rules.term_years * np.arange(1.0, rules.extensions + 2)), 1)
-    for site, term_ends in enumerate((model.licenses.granted_day[:, None] + terms).tolist()):
-        model.env.process(_hold(model, site, term_ends))
+    term_ends = model.licenses.granted_day[:, None] + terms
+    last_reviews = month_start(term_ends - 1).tolist()
+    for site, ends in enumerate(term_ends.tolist()):
+        model.env.process(_hold(model, site, ends, last_reviews[site]))
 
 
-def _hold(model: HydroModel, site: int, term_ends: list[int]) -> ProcessGenerator:
+def _hold(
+    model: HydroModel, site: int, term_ends: list[int], last_reviews: list[int]
+) -> ProcessGenerator:
     """Grant a license, and extend it or let it expire after each term that it lies unused."""
-    rules, granted = model.settings.licenses, int(model.licenses.granted_day[site])
-    counted_on = rules.extensions if rules.extension_chance >= 0.5 else 0
+    granted = model.licenses.granted_day.item(site)
+    counted_on = model.settings.licenses.expected_extensions()
     yield model.until(granted, Hour.LICENSES)
     model.unused[site] = model.called[site] = True
     model.log(site, "granted", granted)
@@ -28,8 +32,7 @@ def _hold(model: HydroModel, site: int, term_ends: list[int]) -> ProcessGenerato
     for extensions in range(model.fates.extensions[site] + 1):
         if extensions:
             model.log(site, "extended", term_ends[extensions - 1])
-        expected_expiry = term_ends[max(counted_on, extensions)]
-        model.appraiser.last_review_day[site] = month_start(expected_expiry - 1)
+        model.appraiser.last_review_day[site] = last_reviews[max(counted_on, extensions)]
         yield model.until(term_ends[extensions], Hour.LICENSES)
         if not model.unused[site]:
             return
@@ -60,8 +63,9 @@ def _operate(model: HydroModel, site: int) -> ProcessGenerator:
     yield model.until(online, Hour.LICENSES)
     model.fleet.commission(site, online, retired)
     model.log(site, "online", online)
-    yield model.until(retired, Hour.LICENSES)
-    model.log(site, "retired", retired)
+    if retired <= model.last_day:
+        yield model.until(retired, Hour.LICENSES)
+        model.log(site, "retired", retired)
 
 
 def _expire(model: HydroModel, site: int, day: int) -> None:
@@ -72,7 +76,7 @@ def _expire(model: HydroModel, site: int, day: int) -> None:
         date=model.today,
         license_id=model.licenses.license_id[site],
         action="expire",
-        power_price=model.power.curve(model.today).level,
+        power_price=model.power.long_end(model.today)[0],
         subsidy_price=0.0,
         option_value=0.0,
     )

@@ -25,7 +25,7 @@ from hydrosim.scenario.variant import Variant
 from hydrosim.simulation.fleets import create_fleet
 from hydrosim.simulation.recorder import Recorder
 from hydrosim.streams import Streams
-from hydrosim.valuation.numbers import Floats, Numbers
+from hydrosim.valuation.numbers import Floats
 
 
 class Hour(float, Enum):
@@ -52,11 +52,14 @@ class HydroModel(mesa.Model):  # type: ignore[misc]
         self.last_day = new_year(settings.end_year + 1) - 1
         self.env = simpy.Environment(calendar.first_day)
         self.recorder = Recorder(compact=settings.output.detail == "compact")
+        self.history: list[tuple[int, int, str]] = []
+        """The day, site and name of each step in the licenses' lives so far."""
         self.taxes = {year: settings.tax.in_force(year) for year in calendar.years}
 
         costs = CostIndex(settings.licenses, settings.price_year)
         self._cost_by_day = costs(calendar.days)
-        self._rates = {y: np.array(settings.investors.discount_rates(y)) for y in calendar.years}
+        self._maintenance_by_day = self.maintenance_cost(calendar.days)
+        self._rates = {year: settings.investors.discount_rates(year) for year in calendar.years}
         self.licenses = licenses = variant.licenses(costs, streams)
         self._base_cost = licenses.investment_cost / costs(licenses.granted_day)
         self.fates = draw_fates(settings.licenses, settings.plants, len(licenses), streams)
@@ -86,7 +89,9 @@ class HydroModel(mesa.Model):  # type: ignore[misc]
         self.fleet = create_fleet(
             variant, calendar, licenses, self.has_reservoir, rivers, self.power
         )
-        self._sizer = Sizer(settings.plants.size_choice, licenses, self.fleet.sites.production_at)
+        self._sizer = Sizer(
+            settings.plants.size_choice, licenses, self.fleet.sites.production_at, self.projects
+        )
         self.produced, self.certified = np.zeros((2, len(calendar)))
         """Our plants' MWh by day, and how many of those earned a certificate."""
         self.programs = self._programs(streams)
@@ -106,15 +111,18 @@ class HydroModel(mesa.Model):  # type: ignore[misc]
 
     def until(self, day: int, hour: Hour) -> simpy.Timeout:
         """An event at an hour of a day; of today if that day has passed."""
-        return self.env.timeout(max(max(day, self.today) + hour - self.env.now, 0))
+        wait = day + hour - self.env.now
+        if wait < 0:
+            wait = max(self.today + hour - self.env.now, 0)
+        return self.env.timeout(wait)
 
     @property
     def online_day(self) -> Ints:
         """Each plant's first day of production; after any run if it has not been ordered."""
         return self.decided_day + self.fates.build_days
 
-    def maintenance_cost(self, day: Ints | int) -> Numbers:
-        """Per MWh of expected production, on a day."""
+    def maintenance_cost(self, day: Ints) -> Floats:
+        """Per MWh of expected production, on some days."""
         years = (day - new_year(self.settings.price_year)) / YEAR - 0.5
         cost: Floats = self.settings.plants.maintenance_cost * np.exp(
             self.settings.inflation * years
@@ -123,19 +131,19 @@ class HydroModel(mesa.Model):  # type: ignore[misc]
 
     def published(self) -> Published:
         """All that agents may know today."""
-        today = self.today
-        curve = self.power.curve(today)
+        today, settings = self.today, self.settings
+        year, (level, drift) = date_of(today).year, self.power.long_end(today)
         quote = self.certificates.quote(today) if self.certificates else (0.0, 0.0)
         return Published(
             today=today,
-            inflation=self.settings.inflation,
-            maintenance_cost=float(self.maintenance_cost(today)),
-            taxes=self.taxes[date_of(today).year],
-            power_price=float(curve.level),
-            power_drift=self.settings.investors.expected_drift(
-                float(curve.drift), self.settings.inflation
-            ),
-            power_volatility=self.settings.power.volatility,
+            year=year,
+            inflation=settings.inflation,
+            discount_rates=self._rates[year],
+            maintenance_cost=self._maintenance_by_day.item(today - self.calendar.first_day),
+            taxes=self.taxes[year],
+            power_price=level,
+            power_drift=settings.investors.expected_drift(drift, settings.inflation),
+            power_volatility=settings.power.volatility,
             certificate_price=quote[0],
             certificate_drift=quote[1],
         )
@@ -149,7 +157,9 @@ class HydroModel(mesa.Model):  # type: ignore[misc]
             capacity_mw=self.capacity_mw[sites],
             production_mwh=self.production_mwh[sites],
             investment_cost=self._base_cost[sites] * self._cost_index(decided),
-            discount_rate=self._rates[date_of(today).year][self.licenses.investor_type[sites]],
+            discount_rate=np.array(self._rates[date_of(today).year])[
+                self.licenses.investor_type[sites]
+            ],
             decided_day=decided,
             build_days=self.fates.build_days[sites],
             life_days=self.life_days[sites],
@@ -165,7 +175,7 @@ class HydroModel(mesa.Model):  # type: ignore[misc]
 
     def menu(self, sites: Ints, now: Published) -> Menu:
         """Unused licenses at each size that their holders weigh today."""
-        return self._sizer.menu(self.projects(sites), now.taxes, self.programs)
+        return self._sizer.menu(sites, now.taxes, self.programs)
 
     def fix_sizes(self, orders: Projects) -> None:
         """Let sites have the size, and so the cost, at which they are ordered today."""
@@ -183,8 +193,7 @@ class HydroModel(mesa.Model):  # type: ignore[misc]
 
     def log(self, site: int, event: str, day: int) -> None:
         """Record a step in a license's life."""
-        license_id = self.licenses.license_id[site]
-        self.recorder.row("license_events", date=day, license_id=license_id, event=event)
+        self.history.append((day, site, event))
 
     def dismiss_agents(self) -> None:
         """Let go of the model. Mesa 3.3 counts agents in a table that would keep it forever."""
@@ -200,7 +209,7 @@ class HydroModel(mesa.Model):  # type: ignore[misc]
             settings=self.settings.investors,
             investor_type=types,
             rules=rules.tolist(),
-            rule=rule,
+            holder=2 * rule + types,
             last_review_day=np.full(len(self.licenses), NEVER),
             life_years=life_years,
             costing=Costing(self.settings.inflation, life_years, self.fates.build_days, types),

@@ -1,6 +1,7 @@
 """The recorder collects a run's rows, and hands them over as Arrow tables."""
 
 from collections import defaultdict
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -8,6 +9,14 @@ import pyarrow as pa
 
 from hydrosim.results.store import arrow_schema
 from hydrosim.results.tables import TABLES
+
+_DTYPES = {
+    pa.string(): object,
+    pa.date32(): np.int32,
+    pa.float64(): float,
+    pa.int64(): np.int64,
+    pa.bool_(): bool,
+}
 
 
 class Recorder:
@@ -46,20 +55,18 @@ class Recorder:
         rows, blocks = self._rows[name], self._blocks[name]
         table = pa.Table.from_pylist(rows, schema=pa.schema(fields))
         if blocks:
-            joined = pa.table([_join(blocks, field) for field in fields], schema=table.schema)
+            counts, columns = zip(*blocks, strict=True)
+            joined = pa.table([_join(counts, columns, f) for f in fields], schema=table.schema)
             table = pa.concat_tables([joined, table])
         if "date" in schema.names:
             table = table.sort_by("date")
         return table.add_column(0, schema.field(0), pa.array(np.full(len(table), run_id, np.int64)))
 
 
-def _join(blocks: list[tuple[int, dict[str, Any]]], field: pa.Field) -> pa.Array:
-    dtype = {"string": object, "date32[day]": np.int32, "double": float}.get(str(field.type))
-    values = np.empty(
-        sum(count for count, _ in blocks), dtype=dtype or field.type.to_pandas_dtype()
-    )
-    start, name = 0, field.name
-    for count, columns in blocks:
+def _join(counts: Sequence[int], blocks: Sequence[dict[str, Any]], field: pa.Field) -> pa.Array:
+    dtype, name = _DTYPES[field.type], field.name
+    values, start = np.empty(sum(counts), dtype), 0
+    for count, columns in zip(counts, blocks, strict=True):
         values[start : start + count] = columns[name]
         start += count
     return pa.array(values, field.type, mask=~np.isfinite(values) if dtype is float else None)

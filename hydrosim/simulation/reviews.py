@@ -5,7 +5,6 @@ in one vectorized call. When a license comes up never depends on anybody's rule.
 """
 
 import math
-from functools import cache
 from itertools import pairwise
 
 import numpy as np
@@ -13,7 +12,7 @@ from simpy.events import ProcessGenerator
 
 from hydrosim.agents.appraisal import Appraisal
 from hydrosim.agents.investor import Wish, financed
-from hydrosim.days import NEVER, Ints, Mask, date_of, month_start
+from hydrosim.days import NEVER, Ints, Mask, month_start
 from hydrosim.policy.program import Program, Projects, Published
 from hydrosim.simulation.lifecycle import build
 from hydrosim.simulation.model import Hour, HydroModel
@@ -39,10 +38,11 @@ class Reviews:
         model = self._model
         days = [*np.unique(month_start(model.calendar.days)).tolist(), NEVER]
         cycle = math.lcm(*(each.review_months for each in model.settings.investors.behaviors()))
-        regular = cache(self._on_agendas)
+        agendas = self._agendas(min(cycle, len(days)))
         for month, (today, following) in enumerate(pairwise(days)):
             yield model.until(today, Hour.REVIEW)
-            due = regular(month % cycle) | model.called | (model.appraiser.last_review_day == today)
+            due = model.called | (model.appraiser.last_review_day == today)
+            due[agendas[month % cycle]] = True
             for program in model.programs:
                 if program.takes_orders(today):
                     last = program.last_order_day
@@ -50,10 +50,13 @@ class Reviews:
             model.called[:] = False
             self._hold(np.flatnonzero(due & model.unused))
 
-    def _on_agendas(self, month: int) -> Mask:
-        due = np.zeros(len(self._model.licenses), dtype=bool)
-        due[[site for investor in self._model.agents for site in investor.agenda(month)]] = True
-        return due
+    def _agendas(self, months: int) -> list[Ints]:
+        """The sites that come up regularly in each of a run's first months."""
+        agendas: list[list[int]] = [[] for _ in range(months)]
+        for investor in self._model.agents:
+            for month in investor.review_months(months):
+                agendas[month] += investor.licenses
+        return [np.array(sites, dtype=np.int64) for sites in agendas]
 
     def concerned(self, program: Program, among: Mask) -> Ints:
         """The unused licenses `among` some that stand to gain from a scheme as it stands."""
@@ -99,8 +102,8 @@ class Reviews:
         eager = np.flatnonzero(outcome == _INVEST)
         sites, mwh = projects.sites[eager].tolist(), projects.production_mwh[eager]
         capex, npv = projects.investment_cost[eager] * mwh, appraisal.npv[eager] * mwh
-        wishes = list(map(Wish, sites, capex, npv))
-        built = set(financed(wishes, model.owner, date_of(now.today).year))
+        wishes = list(map(Wish, sites, capex.tolist(), npv.tolist()))
+        built = set(financed(wishes, model.owner, now.year))
         outcome[eager[np.array([site not in built for site in sites], dtype=bool)]] = _CAPITAL
 
     def _order(

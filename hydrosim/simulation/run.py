@@ -47,6 +47,7 @@ def _play(variant: Variant, streams: Streams, on_year: Callable[[], None]) -> Re
         model.env.run(until=model.last_day + 1)
         record_returns(model, accounts, reviews.counted_on)
         _record_setting(model, variant, streams)
+        _record_license_events(model)
         _record_market_days(model)
         if model.certificates:
             # The last year is settled in April of the next, just as in a longer run.
@@ -97,7 +98,7 @@ def _record_setting(model: HydroModel, variant: Variant, streams: Streams) -> No
         license_id=licenses.license_id,
         investor_id=licenses.owner,
         investor_type=np.array(INVESTOR_TYPES, dtype=object)[licenses.investor_type],
-        rule=[owner.rule for owner in model.owner],
+        rule=np.array([owner.rule for owner in model.owner], dtype=object),
         granted_date=licenses.granted_day,
         capacity_mw=licenses.capacity_mw,
         production_gwh=licenses.production_mwh / 1000,
@@ -105,6 +106,18 @@ def _record_setting(model: HydroModel, variant: Variant, streams: Streams) -> No
         investment_cost=licenses.investment_cost,
         has_reservoir=model.has_reservoir,
     )
+
+
+def _record_license_events(model: HydroModel) -> None:
+    if model.history:
+        days, sites, events = zip(*model.history, strict=True)
+        model.recorder.block(
+            "license_events",
+            len(days),
+            date=np.array(days),
+            license_id=model.licenses.license_id[list(sites)],
+            event=np.array(events, dtype=object),
+        )
 
 
 def _record_market_days(model: HydroModel) -> None:

@@ -60,7 +60,7 @@ def _review(
         license_id=model.licenses.license_id[sites],
         choice=np.where(chosen, "upgrade", np.where(verdict.invest, "capital", "keep")),
         alternative=np.array(list(alternatives), dtype=object)[verdict.alternative],
-        power_price=model.power.curve(model.today).level,
+        power_price=model.power.long_end(model.today)[0],
         npv=verdict.npv,
         option_value=verdict.option_value,
         refurbishment_due=due,

@@ -9,13 +9,11 @@ from tempfile import TemporaryDirectory
 import numpy as np
 import pandas as pd
 
-from hydrosim.bundled import bundled
 from hydrosim.days import Ints
 from hydrosim.errors import InputError, suggestion
-from hydrosim.results.queries import mentioned, named_query
+from hydrosim.results.queries import detailed_tables, mentioned, with_named_queries
 from hydrosim.results.reading import Results
 from hydrosim.results.store import Writer, locked
-from hydrosim.results.tables import TABLES
 from hydrosim.scenario.documents import lookup, override, read_text
 from hydrosim.scenario.loading import Scenario, assemble
 from hydrosim.scenario.sweep import Sweep
@@ -34,9 +32,9 @@ from own join (from own where is_baseline) as base using (replication, point)
 """
 # By name: its words, its table, what is summed, and the year that a row counts in.
 _NAMED = {
-    "gwh": ("GWh a year online", "investments", "production_gwh", "year(online_date)"),
-    "mw": ("MW online", "investments", "capacity_mw", "year(online_date)"),
-    "plants": ("plants online", "investments", "(kind = 'new')::int", "year(online_date)"),
+    "gwh": ("GWh a year built", "investments", "production_gwh", "year(online_date)"),
+    "mw": ("MW built", "investments", "capacity_mw", "year(online_date)"),
+    "plants": ("plants built", "investments", "(kind = 'new')::int", "year(online_date)"),
     "support": ("support paid", "years", "support_revenue", "year"),
     "tax": ("tax paid", "years", "tax", "year"),
 }
@@ -56,13 +54,12 @@ class Measure:
     @property
     def needs_baseline(self) -> bool:
         """Whether it compares a run with the baseline's."""
-        return bool(mentioned(["is_baseline"], self._with_named_queries))
+        return bool(mentioned(["is_baseline"], with_named_queries(self.sql)))
 
     @property
     def needs_detail(self) -> bool:
         """Whether it reads a table that compact output leaves empty."""
-        detailed = [name for name, table in TABLES.items() if not table.compact]
-        return bool(mentioned(detailed, self._with_named_queries))
+        return bool(detailed_tables(self.sql))
 
     def of(self, results: Results, run_ids: Ints) -> Floats:
         """Its value in each of some runs."""
@@ -77,10 +74,6 @@ class Measure:
             with Writer(folder, study.manifest(), study.runs_schema, None) as writer:
                 writer.add(study.rows(0, Failure("not run")))
             self._answer(Results(folder))
-
-    @property
-    def _with_named_queries(self) -> str:
-        return "\n".join([self.sql, *map(named_query, mentioned(bundled("query"), self.sql))])
 
     def _answer(self, results: Results) -> "pd.Series[float]":
         try:

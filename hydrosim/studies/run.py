@@ -12,12 +12,13 @@ from hydrosim.errors import InputError
 from hydrosim.results.reading import Results
 from hydrosim.results.store import Writer, locked
 from hydrosim.scenario.loading import Scenario, as_scenario
-from hydrosim.scenario.size import Size, counted, disk_space
+from hydrosim.scenario.size import Size
 from hydrosim.studies.failure import Failure
 from hydrosim.studies.progress import Advance, progress_bar
 from hydrosim.studies.resuming import earlier_part_of, missing_runs
 from hydrosim.studies.study import Study
 from hydrosim.studies.workers import Workers, check_choice, start_workers
+from hydrosim.words import counted, disk_space
 
 
 @dataclass(frozen=True)

@@ -15,13 +15,13 @@ from hydrosim.errors import InputError, suggestion
 from hydrosim.results.formats import as_json, as_table
 from hydrosim.results.reading import Results
 from hydrosim.scenario.loading import Scenario, as_scenario
-from hydrosim.scenario.size import counted
 from hydrosim.scenario.sweep import Axis, Sweep, checked, range_axis
 from hydrosim.studies.measures import chosen_variants, find_measure, for_measuring
 from hydrosim.studies.points import salib, unit_problem
 from hydrosim.studies.run import Execution, complete
 from hydrosim.studies.study import Study
 from hydrosim.valuation.numbers import Floats
+from hydrosim.words import counted
 
 _RESAMPLES = 1000
 

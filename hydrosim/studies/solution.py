@@ -4,8 +4,8 @@ from dataclasses import asdict, dataclass
 from typing import Any
 
 from hydrosim.results.text import aligned
-from hydrosim.scenario.size import counted
 from hydrosim.studies.thresholds import Estimate
+from hydrosim.words import counted
 
 
 @dataclass(frozen=True)

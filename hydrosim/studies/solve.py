@@ -9,7 +9,6 @@ import numpy as np
 
 from hydrosim.days import Ints
 from hydrosim.errors import InputError
-from hydrosim.policy.kinds import Certificates
 from hydrosim.results.reading import Results
 from hydrosim.results.store import Writer
 from hydrosim.scenario.loading import Scenario, as_scenario
@@ -196,9 +195,9 @@ def _keys_by_variant(
 
 
 def _acts_in(variant: Variant, key: str) -> bool:
-    schemes = variant.settings.enabled_schemes()
     if key.startswith("certificates."):
-        return any(isinstance(scheme, Certificates) for scheme in schemes.values())
+        return variant.settings.has_certificates()
+    schemes = variant.settings.enabled_schemes()
     return not key.startswith("schemes.") or key.split(".")[1] in schemes
 
 

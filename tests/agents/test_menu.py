@@ -15,4 +15,4 @@ def test_the_best_size_is_the_first_of_most_worth_and_then_of_highest_tie_break(
         max(range(start, start + size), key=lambda place: (worth[place], tie_break[place]))
         for start, size in zip(first, sizes, strict=True)
     ]
-    assert Menu(None, license, first, {}).best(worth, tie_break).tolist() == expected
+    assert Menu(None, license, {}).best(worth, tie_break).tolist() == expected

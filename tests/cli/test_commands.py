@@ -100,7 +100,7 @@ def test_a_study_that_stops_says_so_with_status_1(command, monkeypatch, error, m
 def test_sensitivity_and_solve_print_words_or_json(command, tmp_path):
     vary = [*SMALL, "--vary", "power.level=1:200"]
     analysis = ["sensitivity", *vary, "--samples", 2, "--by", 2022]
-    assert "Sensitivity of GWh a year online by 2022: Morris, 4 runs" in command(*analysis)[1]
+    assert "Sensitivity of GWh a year built by 2022: Morris, 4 runs" in command(*analysis)[1]
     assert "95% interval" in (tmp_path / "out/toy-morris/sensitivity.html").read_text("utf-8")
     assert json.loads(command(*analysis, "--json")[1])["indices"][0]["key"] == "power.level"
     search = ["solve", *vary, "--runs", 1, "--tolerance", 100, "--target"]

@@ -5,6 +5,7 @@ import pytest
 
 from hydrosim.days import new_year
 from hydrosim.markets.certificate_price import Entry, Forecast, market_price
+from hydrosim.markets.certificates import expected_certificates
 from hydrosim.markets.competitors import CostCurve, Technology
 from hydrosim.markets.ledger import Ledger
 from hydrosim.markets.quotas import Quotas
@@ -54,6 +55,11 @@ def test_the_ledger_banks_a_surplus_and_fines_a_shortfall():
     expected = (2021, 375, 511, 1095, 886, 209, 0, mean, 1.5 * mean)
     assert astuple(ledger.cancel(2021)) == pytest.approx(expected, rel=1e-3)
     assert ledger.surplus == pytest.approx(0)
+
+
+def test_plants_are_expected_to_earn_on_the_days_that_they_are_certified():
+    mwh, first, stop = np.full(3, 365.25), np.array([0, 15, 30]), np.array([12, 99, 99])
+    assert expected_certificates(mwh * [1, 10, 100], first, stop, 10, 20) == pytest.approx(2 + 50)
 
 
 def test_a_quota_table_is_unknown_until_it_is_law():

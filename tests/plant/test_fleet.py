@@ -46,12 +46,14 @@ def test_a_turbine_by_hand(river, share):
     assert kernel.output_share(load, 0.2) == pytest.approx(share)
 
 
-def test_earnings_equal_a_masked_product():
+def test_earnings_and_sales_equal_matrix_products():
     chance = np.random.default_rng(2)
     output, prices = chance.random((30, 6)), chance.random(30)
     first, stop = np.array([[-5, 10, 0], [12, 99, 0]], dtype=np.int32)
     expected = [output[:12, 0] @ prices[:12], output[10:, 1] @ prices[10:], 0]
     np.testing.assert_allclose(kernel.earnings(output, prices, first, stop), expected)
+    whole = output[:, :4].sum(axis=0), prices @ output[:, :4]
+    np.testing.assert_allclose(kernel.sales(output, prices, 4), whole)
 
 
 def mean_output(rivers, calendar, areas, hours):

@@ -8,6 +8,7 @@ import QuantLib as ql
 
 import hydrosim
 from hydrosim.days import NEVER, date_of, day_of
+from hydrosim.policy.eligibility import Eligibility, order_window, paid_days
 from hydrosim.policy.kinds import Premium, SlidingPremium
 from hydrosim.policy.terms import Outlook
 from hydrosim.policy.timeline import standings
@@ -23,18 +24,20 @@ def norways_law():
 
 
 def test_norways_transitional_rules():
-    first, last = norways_law().order_window(np.array([1.0, 1.1]), np.array([500, 500]))
+    first, last = order_window(
+        Eligibility.of(norways_law()), np.array([1.0, 1.1]), np.array([500, 500])
+    )
     assert [str(date_of(each)) for each in first] == ["2004-01-01", "2009-09-07"]
     assert (last + 500 == day("2020-12-31")).all()
 
 
 def test_years_already_run_are_deducted_and_the_scheme_ends_with_2035():
-    online = np.array([day("2010-01-01"), day("2021-12-31")])
-    first, stop = norways_law().paid_days(online, online + 20_000)
+    online, life = np.array([day("2010-01-01"), day("2021-12-31")]), np.full(2, 20_000)
+    first, stop = paid_days(Eligibility.of(norways_law()), online, life)
     assert [str(date_of(each)) for each in first] == ["2012-01-01", "2021-12-31"]
     assert [str(date_of(each)) for each in stop] == ["2025-01-01", "2036-01-01"]
     generous = norways_law().amended({"deduct_years_run": False})
-    assert str(date_of(generous.paid_days(online, online + 20_000)[1][0])) == "2027-01-01"
+    assert str(date_of(paid_days(Eligibility.of(generous), online, life)[1][0])) == "2027-01-01"
 
 
 def test_only_plants_of_the_right_size_and_dates_are_paid():

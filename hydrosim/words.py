@@ -1,0 +1,50 @@
+"""Counts, lists and sizes as messages write them."""
+
+from collections.abc import Iterable
+
+
+def listing(items: Iterable[object], most: int = 30) -> str:
+    """Items for a message, cut short if they are many.
+
+    >>> listing("abcd", most=2)
+    'a, b and 2 more'
+    """
+    names = [shorten(str(item)) for item in items]
+    return ", ".join(names[:most]) + (f" and {len(names) - most:,} more" if names[most:] else "")
+
+
+def shorten(text: str) -> str:
+    """A cell as one short line."""
+    line = " ".join(text[:200].split())
+    return line if len(line) <= 60 else f"{line[:57]}..."
+
+
+def counted(count: int, noun: str) -> str:
+    """A count with its noun.
+
+    >>> counted(1, "day"), counted(1200, "day")
+    ('1 day', '1,200 days')
+    """
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
+def duration(seconds: float) -> str:
+    """A rough length of time.
+
+    >>> duration(0.2), duration(3000), duration(90_000)
+    ('1 second', '50 minutes', '25 hours')
+    """
+    units = {"day": 86_400, "hour": 3_600, "minute": 60, "second": 1}
+    unit = next((unit for unit, length in units.items() if seconds >= 2 * length), "second")
+    return counted(max(round(seconds / units[unit]), 1), unit)
+
+
+def disk_space(size: float) -> str:
+    """A rough number of bytes.
+
+    >>> disk_space(4_130_000)
+    '4.1 MB'
+    """
+    units = {"TB": 1e12, "GB": 1e9, "MB": 1e6, "kB": 1e3}
+    unit = next((unit for unit, length in units.items() if size >= length), "kB")
+    return f"{float(f'{size / units[unit]:.2g}'):,g} {unit}"
