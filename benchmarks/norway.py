@@ -4,12 +4,12 @@ It prints its rows of the table in docs/performance.md, and takes a minute or tw
 """
 
 import statistics
-import sys
 import tempfile
 import time
 
 import numpy as np
 import simpy
+from _memory import peak_mb
 from numba import njit
 
 import hydrosim
@@ -105,18 +105,6 @@ def run_seconds(scenario, seed):
     """From the loaded scenario to its results on the disk."""
     with tempfile.TemporaryDirectory() as folder:
         return timed(lambda: hydrosim.run(scenario, folder, seed=seed))[0]
-
-
-def peak_mb():
-    """The most memory that this process has held so far."""
-    if sys.platform == "win32":
-        import psutil
-
-        return psutil.Process().memory_info().peak_wset / 1e6
-    import resource
-
-    unit = 1 if sys.platform == "darwin" else 1024
-    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * unit / 1e6
 
 
 def medians(rounds):

@@ -7,12 +7,13 @@ python benchmarks/queries.py
 """
 
 import json
-import resource
 import subprocess
 import sys
 import tempfile
 import time
 from pathlib import Path
+
+from _memory import peak_mb
 
 import hydrosim
 
@@ -62,8 +63,7 @@ def measure(store: str, name: str) -> None:
     else:
         results.sql(name)
     seconds, cpu = time.perf_counter() - start, time.process_time() - cpu
-    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
-    gigabytes = peak / (1e9 if sys.platform == "darwin" else 1e6)
+    gigabytes = peak_mb() / 1000
     print(f"{name:22}{seconds:6.2f} s{cpu:6.2f} s of CPU{gigabytes:6.2f} GB{size}", flush=True)
 
 

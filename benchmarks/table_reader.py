@@ -4,14 +4,13 @@ Run `python benchmarks/table_reader.py` on Linux or macOS. Each file is read in 
 """
 
 import multiprocessing
-import resource
-import sys
 import tempfile
 import time
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
+from _memory import peak_mb
 
 from hydrosim.errors import InputError
 from hydrosim.inputs.format import FileFormat
@@ -28,11 +27,6 @@ def write_prices(path: Path, rows: int) -> None:
     with path.open("w", encoding="utf-8") as file:
         file.write(";".join(["Time", *AREAS]) + "\n")
         file.writelines(f"{stamp};{lines[row % 1000]}\n" for row, stamp in enumerate(times))
-
-
-def peak_mb() -> float:
-    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
-    return peak / (1e6 if sys.platform == "darwin" else 1e3)
 
 
 def measure(path: Path) -> str:

@@ -1,10 +1,10 @@
 """The time and memory of the `upgrade` case: 164 levels, three plants and its four tables."""
 
-import resource
-import sys
 import time
 
-from hydrosim.appraisal import value
+from _memory import peak_mb
+
+from hydrosim import value
 
 NO_TABLES = {key: [] for key in ("hourly_swing", "long_term_price", "discount_rate", "cost")}
 RUNS = {
@@ -18,5 +18,4 @@ for name, overrides in RUNS.items():
     worth = value("upgrade", overrides)["option_value"]
     seconds, cpu = time.perf_counter() - start, time.process_time() - used
     print(f"{name}: {seconds:.1f} s ({cpu:.1f} s of CPU), option value {worth / 1e6:.2f} M")
-peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
-print(f"peak memory: {peak / (1e6 if sys.platform == 'darwin' else 1e3):.0f} MB")
+print(f"peak memory: {peak_mb():.0f} MB")

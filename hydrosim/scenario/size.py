@@ -12,7 +12,7 @@ from hydrosim.words import counted, disk_space, duration
 MOST_RUNS = 10_000_000
 
 # Fitted to the bundled scenarios; benchmarks/studies.py prints the estimates beside measurements.
-_SECONDS_A_YEAR, _SECONDS_A_LICENSE_YEAR = 0.01, 1e-5
+_SECONDS_A_YEAR, _SECONDS_A_LICENSE_YEAR = 0.008, 7e-6
 _BYTES_A_LICENSE, _FULL_BYTES_A_YEAR, _FULL_BYTES_A_LICENSE_YEAR = 110, 20_000, 70
 
 
