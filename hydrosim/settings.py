@@ -46,6 +46,16 @@ class Settings(BaseModel):
             for key, value in table.items()
         }
 
+    @model_validator(mode="before")
+    @classmethod
+    def _complete_inner_tables(cls, table: Any) -> Any:
+        """A table within this one keeps those keys of its default that the file leaves out."""
+        for name, field in cls.model_fields.items():
+            given = table.get(name) if isinstance(table, dict) else None
+            if isinstance(given, dict) and isinstance(field.default, Settings):
+                table = table | {name: field.default.model_dump(exclude_unset=True) | given}
+        return table
+
 
 def _not_a_percentage(value: float) -> float:
     if abs(value) >= 1:

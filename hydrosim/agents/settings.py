@@ -93,14 +93,6 @@ class Population(Settings):
     appeal: Obstacle = Obstacle(share=0.2, mean_years=1)
     """Waiting for the outcome of an appeal."""
 
-    @model_validator(mode="before")
-    @classmethod
-    def _complete_obstacles(cls, table: Any) -> Any:
-        for name in ("grid", "appeal"):
-            if isinstance(table, dict) and isinstance(table.get(name), dict):
-                table = table | {name: dict(cls.model_fields[name].default) | table[name]}
-        return table
-
     @model_validator(mode="after")
     def _sizes_fit(self) -> Self:
         if max(self.mean_capacity_mw.values()) >= self.max_capacity_mw:

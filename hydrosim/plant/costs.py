@@ -1,8 +1,8 @@
 """What a design costs, component by component."""
 
-from typing import Annotated, Any
+from typing import Annotated
 
-from pydantic import Field, model_validator
+from pydantic import Field
 
 from hydrosim.plant.design import Design
 from hydrosim.plant.turbines import TurbineName
@@ -55,15 +55,6 @@ class Costs(Settings):
     """Planning, management and the unforeseen, on top of all components."""
     upkeep: Share = 0.01
     """The fixed operating cost a year, as a share of the investment."""
-
-    @model_validator(mode="before")
-    @classmethod
-    def _complete_curves(cls, table: Any) -> Any:
-        for name, field in cls.model_fields.items():
-            given = table.get(name) if isinstance(table, dict) else None
-            if isinstance(given, dict) and isinstance(field.default, CostCurve):
-                table = table | {name: dict(field.default) | given}
-        return table
 
     def of(self, design: Design, turbine: TurbineName) -> dict[str, float]:
         """The investment, by component."""
