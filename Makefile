@@ -2,7 +2,7 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 
-.PHONY: run test lint bench wheel
+.PHONY: run test lint bench wheel installs
 
 run: $(VENV)/.run
 	$(BIN)/hydrosim run norway --out out/norway --overwrite
@@ -20,15 +20,15 @@ lint: $(VENV)/.lint
 	$(BIN)/lint-imports
 
 bench: $(VENV)/.test
-	for benchmark in benchmarks/*.py; do $(BIN)/python $$benchmark || exit 1; done
+	for benchmark in benchmarks/[a-z]*.py; do $(BIN)/python $$benchmark || exit 1; done
 
-# The wheel is built from the sdist, and must work in a clean environment outside the checkout.
+# The wheel is built from the sdist.
 wheel: $(VENV)/.lint
 	rm -rf dist && $(BIN)/python -m build --outdir dist . >/dev/null
-	set -e; folder=$$(mktemp -d); trap 'rm -rf "$$folder"' EXIT; \
-	$(PYTHON) -m venv "$$folder/venv"; "$$folder/venv/bin/pip" install --quiet dist/*.whl; \
-	cd "$$folder"; venv/bin/hydrosim run norway --out "små kraft"; \
-	venv/bin/hydrosim sql "små kraft" wave_peaks; venv/bin/hydrosim report "små kraft"
+	$(PYTHON) scripts/check_install.py dist/*.whl
+
+installs: wheel
+	$(PYTHON) scripts/check_install.py dist/*.tar.gz "git+file://$(CURDIR)"
 
 $(BIN)/python:
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "hydrosim needs Python 3.11 or later: make PYTHON=python3.11")'
