@@ -1,24 +1,31 @@
-"""List the public interface, one item a line. A release records it, and later ones must keep it.
+"""Add what is new in the public interface to its record, which every later release must keep.
 
 python scripts/write_interface.py
 """
 
 import inspect
-import json
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
+from dataclasses import is_dataclass
 from pathlib import Path
 from types import ModuleType
-from typing import Any
+from typing import Any, get_args, get_origin, get_type_hints
 
 import typer
+from pydantic import BaseModel
 
 import hydrosim
+from hydrosim.appraisal.kinds import KINDS as CASES
 from hydrosim.cli import app
+from hydrosim.policy.kinds import KINDS as SCHEMES
+from hydrosim.policy.scheme import Scheme
 from hydrosim.results.tables import TABLES
+from hydrosim.scenario.schema import ScenarioSettings
 
-ROOT = Path(__file__).parents[1]
-FILE = ROOT / "tests" / "released" / "interface.txt"
-SCHEME_HOOKS = ("terms", "pay", "sets_the_price", "taxable", "payer")
+RELEASED = Path(__file__).parents[1] / "tests" / "released"
+SCHEME_HOOKS = "terms", "pay", "sets_the_price", "taxable", "payer"
+FILE_KEYS = "extends", "baseline", "variants", "sweep"
+# An answer of `value`, `sweep`, `reproduce` or `calibrate` is read by key, not by attribute.
+ANSWER_MEMBERS = "to_dict", "plot"
 
 
 def python_names(module: ModuleType) -> Iterator[str]:
@@ -26,19 +33,46 @@ def python_names(module: ModuleType) -> Iterator[str]:
         thing, path = getattr(module, name), f"{module.__name__}.{name}"
         if isinstance(thing, ModuleType):
             yield from python_names(thing)
-            continue
-        members = vars(thing).items() if isinstance(thing, type) else ()
-        if name == "Scheme":
-            members = [(member, value) for member, value in members if member in SCHEME_HOOKS]
-        yield signature(path, thing)
-        for member, value in members:
-            if not member.startswith(("_", "model_")):
-                yield signature(f"{path}.{member}", value)
+        elif isinstance(thing, type):
+            yield signature(path, thing)
+            yield from members(path, thing)
+        else:
+            yield signature(path, thing)
+            yield from returned(f"{path}()", get_type_hints(thing).get("return"))
+
+
+def members(path: str, cls: type) -> Iterator[str]:
+    names: Iterable[str] = dict.fromkeys([*getattr(cls, "__dataclass_fields__", ()), *vars(cls)])
+    if cls is Scheme:
+        names = SCHEME_HOOKS
+    elif hasattr(cls, "__getitem__"):
+        names = ANSWER_MEMBERS
+    for name in names:
+        if not name.startswith("_"):
+            yield signature(f"{path}.{name}", getattr(cls, name, None))
+
+
+def returned(path: str, annotation: Any) -> Iterator[str]:
+    """What a function's answer offers, and the answers within it, unless its class is exported."""
+    for cls in classes(annotation):
+        exported = cls.__name__ in [*hydrosim.__all__, *hydrosim.valuation.__all__]
+        if cls.__module__.startswith("hydrosim") and not exported:
+            yield from members(path, cls)
+            for name, hint in get_type_hints(cls).items():
+                if not (name.startswith("_") or hasattr(cls, "__getitem__")):
+                    yield from returned(f"{path}.{name}", hint)
+
+
+def classes(annotation: Any) -> list[type]:
+    if isinstance(annotation, type) and not get_origin(annotation):
+        return [annotation]
+    return [cls for inner in get_args(annotation) for cls in classes(inner)]
 
 
 def signature(path: str, thing: Any) -> str:
     """A name with its arguments. A later release may add optional ones at the end."""
-    if not (inspect.isfunction(thing) or hasattr(thing, "__dataclass_fields__")):
+    is_function = inspect.isfunction(thing) or inspect.ismethod(thing)
+    if not (is_function or (isinstance(thing, type) and is_dataclass(thing))):
         return path
     names = [name for name in inspect.signature(thing).parameters if name != "self"]
     return " ".join([path, *(name for name in names if not name.startswith("_"))])
@@ -51,17 +85,38 @@ def commands() -> Iterator[str]:
         yield from (f"command {name} {option}" for option in options)
 
 
-def scenario_keys() -> Iterator[str]:
-    schema = json.loads((ROOT / "scenarios" / "scenario.schema.json").read_text("utf-8"))
-    for table, model in {"top": schema, **schema["$defs"]}.items():
-        yield from (f"key {table} {key}" for key in model["properties"])
+def keys(model: type[BaseModel]) -> Iterator[str]:
+    """A file's dotted keys, without the names that the user gives to tables."""
+    for name, field in model.model_fields.items():
+        yield name
+        for inner in classes(field.annotation):
+            if issubclass(inner, BaseModel):
+                yield from (f"{name}.{key}" for key in keys(inner))
+
+
+def file_keys() -> Iterator[str]:
+    yield from (f"key {key}" for key in [*FILE_KEYS, *keys(ScenarioSettings)])
+    shared = set(keys(Scheme))
+    for kind, model in SCHEMES.built_in.items():
+        yield f"scheme {kind}"
+        yield from (f"scheme {kind} {key}" for key in keys(model) if key not in shared)
+    for kind, model in CASES.items():
+        yield from (f"case-key {kind} {key}" for key in keys(model))
+
+
+def columns() -> Iterator[str]:
+    yield from (f"column {name} {c.name} {c.type}" for name, t in TABLES.items() for c in t.columns)
+    results = hydrosim.open(RELEASED / "format-1" / "results")
+    for query in hydrosim.catalog()["query"]:
+        yield from (f"query {query} {column}" for column in results.sql(query))
 
 
 def interface() -> list[str]:
-    columns = [f"column {name} {c.name} {c.type}" for name, t in TABLES.items() for c in t.columns]
     bundled = [f"{kind} {name}" for kind, names in hydrosim.catalog().items() for name in names]
-    return [*python_names(hydrosim), *commands(), *scenario_keys(), *columns, *bundled]
+    return [*python_names(hydrosim), *commands(), *file_keys(), *columns(), *bundled]
 
 
 if __name__ == "__main__":
-    FILE.write_text("\n".join(interface()) + "\n", encoding="utf-8")
+    record = RELEASED / "interface.txt"
+    lines = dict.fromkeys([*record.read_text("utf-8").splitlines(), *interface()])
+    record.write_text("\n".join(lines) + "\n", encoding="utf-8")
