@@ -1,5 +1,6 @@
 -- What do investors earn, and how many get into trouble, by type and rule?
--- Over the plants that have run for a year, and the runs that have any.
+-- Over the plants that have run for a year, and the runs that have any. A share is of all the runs'
+-- plants together, so that it times `plants` is a mean count.
 -- investor_type, rule: of the owner.
 -- plants: how many, with a run that has none counted as zero.
 -- required_return: what the owners asked, a year, weighted by investment.
@@ -17,12 +18,12 @@ with plants as (
 by_run as (
     select
         run_id, investor_type, rule,
-        count(*) as plants,
+        count(*) as built,
         weighted_avg(required, capex) as required_return,
         weighted_avg(realized_return, capex) as realized,
-        avg((realized_return < required)::int) as below_required,
-        avg(if(debt_cover < 1, 1, 0)) as short,
-        avg(if(promise_broken, 1, 0)) as let_down
+        count(*) filter (realized_return < required) as below,
+        count(*) filter (debt_cover < 1) as short,
+        count(*) filter (promise_broken) as broken
     from returns
     join plants using (run_id, license_id)
     join licenses using (run_id, license_id)
@@ -34,16 +35,21 @@ select
     point,
     investor_type,
     rule,
-    sum(plants) / any_value(size) as plants,
+    sum(built) / any_value(size) as plants,
     avg(required_return) as required_return,
     avg(realized) as realized_return,
     stddev(realized) / sqrt(count(realized)) as realized_return_se,
     quantile_cont(realized, 0.1) as realized_return_p10,
     quantile_cont(realized, 0.9) as realized_return_p90,
-    avg(below_required) as below_required,
-    avg(short) as short_of_debt_service,
-    stddev(short) / sqrt(count(*)) as short_of_debt_service_se,
-    avg(let_down) as let_down
+    sum(below) / sum(built) as below_required,
+    sum(short) / sum(built) as short_of_debt_service,
+    -- The delta method for a ratio of two means.
+    sqrt(abs(
+        var_samp(short)
+        - 2 * short_of_debt_service * covar_samp(short, built)
+        + short_of_debt_service ** 2 * var_samp(built)
+    ) / count(*)) / avg(built) as short_of_debt_service_se,
+    sum(broken) / sum(built) as let_down
 from by_run
 join (select *, count(*) over (partition by variant, point) as size from runs) using (run_id)
 group by variant, point, investor_type, rule

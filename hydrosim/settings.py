@@ -1,7 +1,7 @@
 """The building blocks of scenario and case files: a strict base model and checked value types."""
 
 import datetime
-from collections.abc import Mapping
+from collections.abc import Container, Mapping
 from typing import Annotated, Any, TypeAlias, TypeVar, get_args
 
 from pydantic import (
@@ -146,3 +146,15 @@ def in_year(schedule: Mapping[int, _T], year: int) -> _T:
 def always(value: float) -> dict[int, float]:
     """A schedule with one value for all years."""
     return {FIRST_YEAR: value}
+
+
+def key_in_variant(swept: str, variant: str, schemes: Container[str]) -> str | None:
+    """What a swept key sets in a variant: nothing, if it names another, or a scheme that it lacks.
+
+    >>> [key_in_variant(key, "a", ["p"]) for key in ("variants.a.inflation", "schemes.q.price")]
+    ['inflation', None]
+    """
+    key = swept.removeprefix(f"variants.{variant}.")
+    table, *rest = key.split(".")
+    lacking = table == "schemes" and len(rest) > 1 and rest[0] not in schemes
+    return None if table == "variants" or lacking else key

@@ -70,10 +70,10 @@ class Population(Settings):
     per_professional: Annotated[float, Field(ge=2)] = 4.6
     """Mean number of licenses that a professional holds. From the register."""
     professional_cost: Positive = 490
-    """Mean investment per MWh of yearly production, in `price_year` prices. Nygård's 405, raised
-    to 2012 prices as her whole sample rises from 347 to 421 (Section 4.3)."""
+    """Mean investment per MWh of yearly production, in the prices of `price_year`. Nygård's 405,
+    raised to 2012 prices as her whole sample rises from 347 to 421 (Section 4.3)."""
     non_professional_cost: Positive = 357
-    """The same from her 294."""
+    """Mean investment of the others. Nygård's 294, raised in the same way."""
     cost_spread: Share = 0.25
     """Standard deviation of the logarithm of the investment. Assumption."""
     cost_growth: Schedule[Rate] = always(0.025)
@@ -84,7 +84,7 @@ class Population(Settings):
     term_years: Years = 5
     """A license lapses unless the plant is ordered within this time (Nygård, Section 3.1)."""
     extensions: Annotated[int, Field(ge=0, le=100)] = 1
-    """How often it can be extended by another term."""
+    """How often it can be extended by another term (Nygård, Section 3.1)."""
     extension_chance: Share = 0.9
     """That an extension is granted. Owners count on it if it is 0.5 or more. Assumption."""
     grid: Obstacle = Obstacle(share=0.15, mean_years=3)
@@ -130,7 +130,7 @@ class Behavior(Settings):
     review_months: ReviewMonths
     """Months between the regular reviews of its licenses."""
     return_premium: Rate
-    """What it asks above `investors.required_return`."""
+    """What it asks above the required return. Assumption."""
     capital_limit: Schedule[Positive] | None
     """The most that one investor commits in a calendar year; `false` for no limit. A plant that
     costs more is built smaller, or not at all."""

@@ -31,8 +31,8 @@ _Measure = Annotated[
     str,
     typer.Option(
         metavar="NAME|SQL",
-        help="gwh, mw, plants, support or tax; the same after added_, against the baseline; "
-        "or SQL that gives run_id and one number.",
+        help="gwh, mw, plants, support, discounted_support or tax; the same after added_, "
+        "against the baseline; or SQL that gives run_id and one number.",
     ),
 ]
 _By = Annotated[

@@ -49,7 +49,7 @@ class Probits:
 def require_statsmodels() -> None:
     """Stop before any work is done if the extra is missing."""
     if find_spec("statsmodels") is None:
-        raise InputError("infer needs statsmodels. From a checkout: pip install '.[stats]'")
+        raise InputError("infer needs statsmodels. Install it with: pip install statsmodels")
 
 
 def probits(panel: pd.DataFrame) -> Probits:

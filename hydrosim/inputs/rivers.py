@@ -52,7 +52,12 @@ def is_station_table(path: Path, file_format: FileFormat, key: str) -> bool:
 def read_rivers(path: Path, file_format: FileFormat, key: str) -> RiverFile:
     """Read a station table, and the series that it names relative to itself."""
     table_format, series_format = _split_format(file_format, key)
-    table = read_table(Source(Path(path), table_format, key), _STATION_COLUMNS)
+    try:
+        table = read_table(Source(Path(path), table_format, key), _STATION_COLUMNS)
+        table.require("file")
+    except InputError:
+        _refuse_series(Source(Path(path), series_format, key))
+        raise
     files = _station_files(table)
     areas = [price_area(area) for area in table.filled_texts(table.require("price_area"))]
     chooser = table.find("column")
@@ -76,6 +81,18 @@ def read_rivers(path: Path, file_format: FileFormat, key: str) -> RiverFile:
         observations=observations,
         mean=total / observations,
         notes=(*table.source.notes, *_merge_remarks(remarks)),
+    )
+
+
+def _refuse_series(source: Source) -> None:
+    """Say so if the file is one station's flow, where a table of stations belongs."""
+    try:
+        station_flow(source, None)
+    except InputError:
+        return
+    raise source.error(
+        "is a series of flows, and a table of stations is needed here. Make a CSV file with the "
+        f"header file,price_area and a row such as {source.path.name},NO5, and give that."
     )
 
 

@@ -47,7 +47,7 @@ class PlantSettings(Settings):
     """A plant's building time is within this share of the mean, and known to its owner.
     Assumption."""
     maintenance_cost: NonNegative = 9
-    """Per MWh of expected production, in `price_year` prices (Nygård, Section 4.2)."""
+    """Per MWh of expected production, in the prices of `price_year` (Nygård, Section 4.2)."""
     environmental_flow: Annotated[Share, Field(lt=1)] = 0.08
     """Share of the river's mean flow that must stay in its bed. Assumption."""
     minimum_load: Annotated[Share, Field(lt=1)] = 0.08

@@ -28,9 +28,14 @@ _MAIN = (
     ("licenses.non_professional_cost", "Investment, non-professionals", _COST),
     ("licenses.cost_growth", "Growth of building costs", _RATE),
     ("licenses.term_years", "Term of a license", "years"),
+    ("licenses.extensions", "Extensions by another term", _PLAIN),
+    ("licenses.extension_chance", "Chance of getting each", _RATE),
     ("plants.maintenance_cost", "Maintenance", _MONEY),
     ("plants.life_years", "Life of a plant", "years"),
     ("investors.required_return", "Required return", _RATE),
+    ("investors.professional.return_premium", "On top of it, for professionals", _RATE),
+    ("investors.non_professional.return_premium", "On top of it, for non-professionals", _RATE),
+    ("investors.anchoring", "Weight of habit in return and growth", _RATE),
     ("investors.professional.rule", "Rule of professionals", _PLAIN),
     ("investors.non_professional.rule", "Rule of non-professionals", _PLAIN),
     ("power.level", "Long-term power price", _MONEY),
@@ -40,9 +45,14 @@ _MAIN = (
     ("tax.rent_rate", "Resource rent tax", _RATE),
     ("tax.debt_share", "Debt", _RATE),
     ("inflation", "Inflation", _RATE),
+    ("social_discount_rate", "Discount rate for support", _RATE),
 )
 _ONLY_IF_DRAWN = ("count", "mean_capacity_mw", "professional_cost", "non_professional_cost")
+_UNLESS_ZERO = ("return_premium", "anchoring")
 _TERMS = {
+    "premium": "{} on top of the power price",
+    "price": "a price of {}",
+    "strike": "a strike price of {}",
     "duration_years": "for {} years",
     "build_within_years": "to be built within {} years",
     "volume_gwh": "{} GWh a round",
@@ -60,12 +70,14 @@ def main_assumptions(manifest: Manifest, baseline: str) -> Listing:
     defaults = ScenarioSettings.model_validate({"start_year": 2000, "end_year": 2000})
     default_values, cited = defaults.model_dump(mode="json"), _cited(manifest, baseline)
     skipped = [f"licenses.{name}" for name in _ONLY_IF_DRAWN if settings["licenses"]["file"]]
-    rows = []
+    rows, swept = [], swept_keys(manifest, baseline)
     for key, label, unit in _MAIN:
         if (value := lookup(settings, key)) is None or key in skipped:
             continue
-        shown = _shown(value, unit.format_map(settings))
-        if key in swept_keys(manifest, baseline):
+        shown, is_swept = _shown(value, unit.format_map(settings)), key in swept
+        if value == 0 and key.endswith(_UNLESS_ZERO) and not is_swept:
+            continue
+        if is_swept:
             shown, source = "varied", "The scenario's sweep."
         elif key in cited:
             source = cited[key]
@@ -134,14 +146,14 @@ def _flat(table: dict[str, Any], prefix: str = "") -> Iterator[tuple[str, Any]]:
 
 
 def _scheme(name: str, terms: dict[str, Any], swept: Container[str]) -> str:
-    phrases = []
+    phrases, unsaid = [], _SHARED_TERMS + ("duration_years",) * (terms["kind"] == "grant")
     for key, value in sorted(
         _flat(terms), key=lambda term: term[0].split(".")[0] in Scheme.model_fields
     ):
         words = re.sub("[._]", " ", key)
         if f"schemes.{name}.{key}" in swept:
             phrases.append(f"{words} varied")
-        elif value and key not in _SHARED_TERMS:
+        elif value and key not in unsaid:
             phrase = _TERMS.get(key, words + " {}" * (value is not True))
             phrases.append(phrase.format(_shown(value, _RATE * (key == "share"))))
     steps = [step["kind"] for step in terms["timeline"]]
@@ -171,7 +183,8 @@ def _description(model: BaseModel, key: str) -> str:
         model = getattr(model, table)
     if name == "rule":
         return "An assumption, after Nygård, Section 5.1.3."
-    return " ".join((type(model).model_fields[name].description or "").replace("`", "").split())
+    text = " ".join((type(model).model_fields[name].description or "").split())
+    return re.sub(r"`(\w+)`", lambda key: f"the {key[1].replace('_', ' ')}", text)
 
 
 def _cited(manifest: Manifest, baseline: str) -> dict[str, str]:

@@ -33,7 +33,8 @@ _BY_RUN = """
 select variant, point, replication, mwh, support, coalesce(gwh, 0) as gwh
 from (select run_id, variant, point, replication from runs)
 join (
-    select run_id, sum(production_mwh) as mwh, sum(support_revenue) as support
+    select run_id, sum(production_mwh * discount_factor) as mwh,
+        sum(support_revenue * discount_factor) as support
     from years group by all
 ) using (run_id)
 left join (
@@ -77,7 +78,7 @@ class Evidence:
         return self.shown(_EVENTS)
 
     def by_run(self, measure: str) -> pd.DataFrame:
-        """`gwh`, `mwh` or `support`, with a row for each replication and a column for each case."""
+        """`gwh`, or discounted `mwh` or `support`: a row for each replication, by case."""
         return self[_BY_RUN].pivot_table(measure, "replication", "label")
 
     def added_by_run(self, measure: str) -> pd.DataFrame:

@@ -150,11 +150,13 @@ def power_price(evidence: Evidence) -> Figure:
 def cost_against_production(evidence: Evidence) -> Figure:
     """Each case's added support against its added production."""
     rows, currency = evidence.compared, evidence.study.currency
-    grid = Grid([""], f"Added support, million {currency}", "Added production, GWh a year")
+    grid = Grid(
+        [""], f"Added support, discounted, million {currency}", "Added production, GWh a year"
+    )
     named = len(rows) <= _MOST_NAMED_POINTS
     groups = rows.groupby("label" if named else "variant", sort=False)
     for (name, own), color, symbol in zip(groups, cycle(COLORS), cycle(_SYMBOLS)):
-        cost = [own[f"added_support{end}"] / 1e6 for end in ("_low", "", "_high")]
+        cost = [own[f"added_discounted_support{end}"] / 1e6 for end in ("_low", "", "_high")]
         gwh = [own[f"added_gwh{end}"] for end in ("_low", "", "_high")]
         labels = [inert(label) for label in own.label]
         marks: Spec = {"mode": "markers", "hovertext": labels}

@@ -89,14 +89,16 @@ def outcomes(evidence: Evidence) -> Listing:
             lambda row: Cell("–" if pd.isna(row.reached) else f"{row.reached:.0f} of {row.runs}"),
         ),
         (Cell("Support", millions), _mean("support", 1e6)),
+        (Cell("Discounted", millions), _mean("discounted_support", 1e6)),
         (Cell("Tax", millions), _mean("tax", 1e6)),
         (Cell("Return", "% a year"), _mean("realized_return", 0.01, ".1f")),
         (Cell("In distress", "plants"), lambda r: Cell(fixed(r.plants_short_of_debt_service))),
     ]
     caption = (
         "A plant counts once it has come online, even if it retires later. Money is summed over "
-        "the years, and neither discounted nor adjusted for inflation. The return is the "
-        "investors', after tax. A plant in distress cannot service its loan."
+        "the years and not adjusted for inflation. Discounted is the support's present value in "
+        f"{study.start_year}. The return is the investors', after tax. A plant in distress cannot "
+        "service its loan."
     )
     return _listing("What is built, paid and earned", cases, columns, _margins(evidence) + caption)
 
@@ -105,20 +107,23 @@ def effects(evidence: Evidence) -> Listing:
     """What each case changes against the baseline."""
     currency, cases = evidence.study.currency, evidence.compared.copy()
     # A ratio means nothing if what it divides by could be zero.
-    ratio = ["support_per_added_mwh", "support_per_added_mwh_se"]
-    cases.loc[cases.added_gwh_low <= 0, ratio] = float("nan")
+    ratio = "discounted_support_per_added_mwh"
+    cases.loc[cases.added_gwh_low <= 0, [ratio, f"{ratio}_se"]] = float("nan")
+    support = _mean("added_discounted_support", 1e6, runs="pairs")
     columns: list[Column] = [
         _case(evidence),
         (Cell("Added production", "GWh a year"), _mean("added_gwh", runs="pairs")),
-        (Cell("Added support", f"million {currency}"), _mean("added_support", 1e6, runs="pairs")),
-        (Cell("Per added MWh", currency), _mean("support_per_added_mwh", runs="pairs")),
+        (Cell("By the target's year", "GWh a year"), _mean("added_gwh_by_target", runs="pairs")),
+        (Cell("Added support", f"million {currency}"), support),
+        (Cell("Per added MWh", currency), _mean(ratio, runs="pairs")),
         (Cell("Built sooner", "plants"), lambda row: Cell(fixed(row.brought_forward_plants))),
         (Cell("Windfall", "of the support"), lambda row: Cell(percent(row.windfall_share))),
     ]
     caption = (
         "Each run is set against a baseline run with the same weather, price shocks and licenses, "
-        "so differences are surer than levels. The cost per MWh counts what is produced up to "
-        f"{evidence.study.end_year}, and is left out if the added production could be zero. "
+        "so differences are surer than levels. Support is discounted. The cost per MWh counts what "
+        f"is produced up to {evidence.study.end_year}, discounted alike, and is left out if the "
+        "added production could be zero. "
         "Windfall is support to plants that the baseline builds too."
     )
     return _listing(f"Against the baseline, {evidence.study.baseline}", cases, columns, caption)

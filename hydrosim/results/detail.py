@@ -49,7 +49,8 @@ def detailed_run(results: Results, run: int | None) -> DetailedRun:
     [row] = records(chosen.head(1))
     settings = results.manifest["variants"][row["variant"]]
     if _is_compact(settings):
-        raise InputError(f"{results.path}: {_needs_detail('needs the table decisions')}")
+        again = _needs_detail("needs the table decisions", str(row["run_id"]))
+        raise InputError(f"{results.path}: {again}")
     columns = swept_keys(results.manifest, row["variant"])
     return DetailedRun(
         run_id=row["run_id"],
@@ -72,8 +73,9 @@ def _is_compact(settings: dict[str, Any]) -> bool:
     return bool(settings["output"]["detail"] == "compact")
 
 
-def _needs_detail(what: str) -> str:
+def _needs_detail(what: str, run_id: str = "ID") -> str:
     return (
-        f'this {what}, which runs with output.detail = "compact" leave empty. Run the scenario '
-        "again with --set output.detail=full."
+        f'this {what}, which runs with output.detail = "compact" leave empty. Get one run in '
+        f"full with `hydrosim repeat DIR --run {run_id}`, or run the scenario again with "
+        "--set output.detail=full."
     )

@@ -6,6 +6,8 @@ from typing import Any
 
 import pandas as pd
 
+from hydrosim.settings import key_in_variant
+
 Sql = Callable[[str], pd.DataFrame]
 
 CASE = ["variant", "point"]
@@ -47,8 +49,9 @@ def overview(sql: Sql, manifest: dict[str, Any]) -> Overview | None:
     if measures.empty:
         return None
     named = len(manifest["variants"]) > 1 or not swept
+    keys = dict(zip(swept, _short([axis["key"] for axis in _axes(manifest)]), strict=True))
     measures["label"] = [
-        ", ".join([row["variant"]] * named + [f"{key} = {_swept(row[key])}" for key in swept])
+        ", ".join([row["variant"]] * named + [f"{keys[c]} = {_swept(row[c])}" for c in swept])
         for row in measures.to_dict("records")
     ]
     span = sql("select min(start_year), max(end_year), min(currency) from runs").iloc[0].tolist()
@@ -60,10 +63,9 @@ def overview(sql: Sql, manifest: dict[str, Any]) -> Overview | None:
 
 def swept_keys(manifest: dict[str, Any], variant: str) -> dict[str, str]:
     """The keys that the sweep sets in a variant, each with its column in the table `runs`."""
-    columns = manifest.get("sweep", [])
-    axes = manifest["points"]["axes"] if columns else []
-    keys = (axis["key"].removeprefix(f"variants.{variant}.") for axis in axes)
-    return {k: c for k, c in zip(keys, columns, strict=True) if not k.startswith("variants.")}
+    schemes = manifest["variants"][variant]["schemes"]
+    keys = (key_in_variant(axis["key"], variant, schemes) for axis in _axes(manifest))
+    return {key: column for key, column in zip(keys, manifest.get("sweep", []), strict=True) if key}
 
 
 def gaps(sql: Sql, manifest: dict[str, Any]) -> list[str]:
@@ -82,6 +84,16 @@ def gaps(sql: Sql, manifest: dict[str, Any]) -> list[str]:
             f"bias the results. The table failures lists them. The first: {errors.iloc[0]}"
         )
     return sentences
+
+
+def _axes(manifest: dict[str, Any]) -> list[dict[str, Any]]:
+    return list(manifest["points"]["axes"]) if manifest.get("sweep") else []
+
+
+def _short(keys: list[str]) -> list[str]:
+    """Each key's last two parts, unless another has the same."""
+    tails = [".".join(key.split(".")[-2:]) for key in keys]
+    return [tail if tails.count(tail) == 1 else key for key, tail in zip(keys, tails, strict=True)]
 
 
 def _swept(value: object) -> str:

@@ -1,5 +1,6 @@
 """What a study found, in a screenful: one case year by year, or several side by side."""
 
+import re
 from typing import Any
 
 import pandas as pd
@@ -11,7 +12,7 @@ _MOST_POINTS = 40
 
 # A row of the comparison: its label, and its cell in terms of `variant_measures`.
 _MEASURES = (
-    ("Plants built", "{plants:,.0f}"),
+    ("Plants built by {end_year}", "{plants:,.0f}"),
     ("GWh a year", "{gwh:,.0f}"),
     ("  standard error", "{gwh_se:,.0f}"),
     ("GWh by {target_year} (target {target_gwh:,.0f})", "{gwh_in_time:,.0f}"),
@@ -20,15 +21,19 @@ _MEASURES = (
     ("  standard error", "{support_se:,.0f}"),
     ("  paid by consumers", "{paid_by_consumers:,.0f}"),
     ("  paid by the state", "{paid_by_state:,.0f}"),
+    ("  discounted to {start_year}", "{discounted_support:,.0f}"),
     ("Tax revenue, M{currency}", "{tax:,.0f}"),
     ("Investors' return", "{realized_return:.1%}"),
     ("Plants short of debt service", "{plants_short_of_debt_service:,.0f}"),
     ("Plants let down by a promise", "{plants_let_down:,.0f}"),
-    ("Added GWh against {baseline}", "{added_gwh:+,.0f}"),
+    ("Added GWh against {baseline}, by {end_year}", "{added_gwh:+,.0f}"),
     ("  95% interval, from", "{added_gwh_low:+,.0f}"),
     ("  to", "{added_gwh_high:+,.0f}"),
+    ("Added GWh by {target_year}", "{added_gwh_by_target:+,.0f}"),
+    ("  standard error", "{added_gwh_by_target_se:,.0f}"),
     ("Plants only brought forward", "{brought_forward_plants:,.0f}"),
     ("Support per added MWh, {currency}", "{support_per_added_mwh:,.1f}"),
+    ("  with both discounted", "{discounted_support_per_added_mwh:,.1f}"),
     ("Support to plants built anyway", "{windfall_share:.0%}"),
 )
 # The same for a sweep, where the cases are rows.
@@ -42,7 +47,15 @@ _SWEEP_MEASURES = (
     ("Added GWh", "{added_gwh:+,.0f}"),
     ("95% interval", "{added_gwh_low:+,.0f} to {added_gwh_high:+,.0f}"),
 )
-_MONEY = ["support", "support_se", "paid_by_consumers", "paid_by_state", "tax", "tax_se"]
+_MONEY = [
+    "support",
+    "support_se",
+    "discounted_support",
+    "paid_by_consumers",
+    "paid_by_state",
+    "tax",
+    "tax_se",
+]
 
 
 def summarize(sql: Sql, manifest: dict[str, Any]) -> str:
@@ -152,12 +165,14 @@ def _measured(
     target = cases.dropna(subset="target_gwh")
     if len(target.groupby(["target_gwh", "target_year"])) > 1:
         measures = tuple(
-            ("GWh by the target's year" if "{target_" in label else label, cell)
+            (re.sub(r"\{target_year.*", "the target's year", label), cell)
             for label, cell in measures
         )
     names = {
         "currency": study.currency,
         "baseline": study.baseline,
+        "start_year": study.start_year,
+        "end_year": study.end_year,
         "target_gwh": target.target_gwh.max(),
         "target_year": f"{target.target_year.astype(float).max():.0f}",
     }

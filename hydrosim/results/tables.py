@@ -195,6 +195,9 @@ TABLES: dict[str, Table] = {
         _SUPPORT_REVENUE,
         _TAX,
         _number("competitors_twh", "TWh a year", "Competing plants online at the year's end."),
+        _number(
+            "discount_factor", "", "From midyear to the run's start, at `social_discount_rate`."
+        ),
     ),
     "support_years": _table(
         "scheme and year in which it paid or collected",

@@ -10,6 +10,7 @@ _IN_EUROS = {
     "licenses": ("professional_cost", "non_professional_cost"),
     "tax": ("property_base",),
 }
+_PER_MWH = ("premium", "price", "strike", "max_price")
 
 
 def cautions(settings: ScenarioSettings) -> Iterator[str]:
@@ -17,13 +18,15 @@ def cautions(settings: ScenarioSettings) -> Iterator[str]:
     investors, target = settings.investors, settings.target
     if investors.anchoring >= 0.5:
         yield (
-            f"Investors are anchored: {investors.anchoring:.0%} of their required return is "
-            f"investors.usual_return ({investors.usual_return:.1%}), and as much of the price "
-            "growth that they expect is inflation. To study investors.required_return or "
-            "power.drift, set investors.anchoring = 0."
+            f"Investors are anchored: they go {investors.anchoring:.0%} by habit, asking a return "
+            f"of {investors.usual_return:.1%} and expecting the power price to follow inflation. "
+            "So investors.required_return and power.drift move them little. To study those two, "
+            "set investors.anchoring = 0."
         )
     if target and not settings.start_year <= target.year <= settings.end_year:
         yield f"The target's year, {target.year}, is outside the run, so it is not judged."
+    yield from _prices_per_kwh(settings)
+    yield from _schemes_closed_already(settings)
     plants = settings.plants
     soonest = plants.build_years * (1 - plants.build_spread) + plants.life_years
     if (year := settings.start_year + int(soonest)) <= settings.end_year:
@@ -45,3 +48,21 @@ def cautions(settings: ScenarioSettings) -> Iterator[str]:
             f"These defaults are amounts in euros, now read as {settings.currency}: "
             f"{', '.join(unset)}. Set them, and check investors.professional.capital_limit."
         )
+
+
+def _prices_per_kwh(settings: ScenarioSettings) -> Iterator[str]:
+    prices = {"power.level": max(settings.power.level.values())}
+    for name, scheme in settings.enabled_schemes().items():
+        prices |= {f"schemes.{name}.{key}": value for key, value in scheme if key in _PER_MWH}
+    for key, price in prices.items():
+        if isinstance(price, float) and 0 < price < 1:
+            yield f"{key} is below 1 a MWh. If that is a price per kWh, multiply it by 1,000."
+
+
+def _schemes_closed_already(settings: ScenarioSettings) -> Iterator[str]:
+    for name, scheme in settings.enabled_schemes().items():
+        versions = [scheme, *scheme.terms_after_each_step()]
+        for key in ("decided_by", "online_by", "ends"):
+            dates = [getattr(version, key) for version in versions]
+            if all(date and date.year < settings.start_year for date in dates):
+                yield f"schemes.{name}.{key} is before the run starts, so no plant can get it."

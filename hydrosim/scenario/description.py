@@ -1,5 +1,6 @@
 """A scenario in a few lines, for `hydrosim check`."""
 
+import datetime
 import os
 
 from hydrosim.agents.settings import INVESTOR_TYPES
@@ -71,4 +72,9 @@ def _scheme(name: str, scheme: Scheme) -> str:
     else:
         enacted = scheme.enacted_on()
         history = f"enacted on {enacted}" if enacted else "announced, never enacted"
-    return f"{name} ({scheme.kind}), {history}"
+    terms = [
+        f"{key} = {f'{value:,.10g}' if type(value) is float else value}"
+        for key, value in scheme
+        if key in scheme.model_fields_set and isinstance(value, float | datetime.date)
+    ]
+    return f"{name} ({scheme.kind}), {history}" + f": {', '.join(terms)}" * bool(terms)

@@ -11,8 +11,16 @@ from typing import Any
 
 from hydrosim.bundled import Kind, bundled
 from hydrosim.errors import InputError, suggestion
+from hydrosim.words import shorten
 
 Document = dict[str, Any]
+
+_SLIPS = {
+    r"\\": "Write paths with / or in 'single quotes'.",
+    r"\d ?%": "Write a fraction: 0.2 for 20%.",
+    r"= *-?\d+[, ]\d": "Write numbers with a decimal point, and nothing between thousands.",
+    r"= *(?!true|false|inf|nan)[^\W\d]": 'Put text in "quotes".',
+}
 
 
 def locate(name: str | os.PathLike[str], kind: Kind, folder: Path = Path()) -> Path:
@@ -28,11 +36,20 @@ def locate(name: str | os.PathLike[str], kind: Kind, folder: Path = Path()) -> P
 
 def read_document(path: Path) -> Document:
     """Parse a TOML file, including one that a Windows editor saved."""
+    text = read_text(path)
     try:
-        return tomllib.loads(read_text(path))
+        return tomllib.loads(text)
     except tomllib.TOMLDecodeError as error:
-        hint = " Write paths with / or in 'single quotes'." if "\\" in read_text(path) else ""
-        raise InputError(f"{path}: not valid TOML: {error}.{hint}") from None
+        raise InputError(f"{path}: not valid TOML: {error}.{_about_line(text, error)}") from None
+
+
+def _about_line(text: str, error: tomllib.TOMLDecodeError) -> str:
+    """The line that the parser stopped at, and the likely slip in it."""
+    place = re.search(r"at line (\d+)", str(error))
+    line = text.split("\n")[int(place[1]) - 1] if place else text.rstrip().rpartition("\n")[2]
+    code = line.partition("#")[0]
+    hint = next((f" {fix}" for slip, fix in _SLIPS.items() if re.search(slip, code)), "")
+    return f" The line is `{shorten(line)}`.{hint}"
 
 
 def read_text(path: Path) -> str:

@@ -12,6 +12,7 @@ from hydrosim.scenario.schema import ScenarioSettings
 from hydrosim.scenario.sweep import Point
 from hydrosim.scenario.validation import validate
 from hydrosim.scenario.variant import Variant
+from hydrosim.settings import key_in_variant
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,9 +29,14 @@ class Draft:
     """The keys of its table `[variants.NAME]`."""
 
     def key_for(self, swept: str) -> str | None:
-        """What a swept key sets in this variant: nothing, if it names another."""
-        key = swept.removeprefix(f"variants.{self.name}.")
-        return None if key.startswith("variants.") else key
+        """What a swept key sets in this variant, if anything."""
+        return key_in_variant(swept, self.name, self.schemes)
+
+    @property
+    def schemes(self) -> list[str]:
+        """The names of the schemes that it has, enabled or not."""
+        table = self.document.get("schemes")
+        return list(table) if isinstance(table, dict) else []
 
     def resolve(self, files: InputFiles, point: Point) -> Variant:
         """Check the variant with the swept keys at `point`, and read its input files."""

@@ -4,6 +4,7 @@ import hashlib
 import os
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
+from difflib import get_close_matches
 from pathlib import Path
 from typing import Any
 
@@ -12,6 +13,7 @@ from hydrosim.scenario.documents import Document, locate, lookup, merge, overrid
 from hydrosim.scenario.draft import Draft
 from hydrosim.scenario.files import InputFiles
 from hydrosim.scenario.layers import Layers, as_written, inherited
+from hydrosim.scenario.schema import ScenarioSettings
 from hydrosim.scenario.sweep import Axis, Sweep, parse_sweep
 from hydrosim.scenario.variant import Variant
 
@@ -92,6 +94,7 @@ def _drafts(document: Document, layers: Layers, shared: Mapping[str, Any]) -> li
     file = layers[-1][0]
     variants, baseline = _study(document, file)
     base = {key: value for key, value in document.items() if key not in _STUDY_KEYS}
+    _refuse_stray_keys(base, variants, shared, file)
     drafts = []
     for name, table in variants.items():
         label = f"{file}, variant {name}" if document.get("variants") else file
@@ -100,6 +103,22 @@ def _drafts(document: Document, layers: Layers, shared: Mapping[str, Any]) -> li
         sources = [*layers, (label, table), ("--set", override({}, own))]
         drafts.append(Draft(name, name == baseline, override(whole, own), label, sources, table))
     return drafts
+
+
+def _refuse_stray_keys(
+    base: Document, variants: Mapping[str, Document], shared: Mapping[str, Any], file: str
+) -> None:
+    """Catch two slips whose fix the validation of a single variant could not name."""
+    for key in base.keys() - ScenarioSettings.model_fields.keys():
+        if close := get_close_matches(key, [*_STUDY_KEYS, "extends"], n=1, cutoff=0.8):
+            raise InputError(f"{file}: unknown key {key}. Did you mean {close[0]}?")
+    tables = [each.get("schemes") for each in (base, *variants.values())]
+    known = dict.fromkeys(name for table in tables if isinstance(table, dict) for name in table)
+    given = override({}, shared).get("schemes")
+    for name, table in given.items() if known and isinstance(given, dict) else ():
+        if name not in known and isinstance(table, dict) and "kind" not in table:
+            fix = f"{suggestion(name, known)} A new scheme needs a kind."
+            raise InputError(f"--set: there is no scheme {name}. {fix}")
 
 
 def _is_for_others(key: str, whole: Document, variants: Mapping[str, Document]) -> bool:
@@ -168,15 +187,26 @@ def _without_set_keys(sweep: Sweep, changes: Mapping[str, Any]) -> Sweep:
 
 
 def _refuse_clash(axis: Axis, drafts: Sequence[Draft]) -> None:
-    if not any(draft.key_for(axis.key) for draft in drafts):
-        fix = suggestion(axis.key.split(".")[1], [draft.name for draft in drafts])
+    reached = [draft for draft in drafts if draft.key_for(axis.key)]
+    if not reached:
+        fix = _what_was_meant(axis.key, drafts)
         raise InputError(f"{axis.key} is varied, but is not a key of one of the variants. {fix}")
-    for draft in drafts:
-        if lookup(draft.own, axis.key) is not None:
+    for draft in reached:
+        if len(reached) > 1 and lookup(draft.own, axis.key) is not None:
             raise InputError(
                 f"{draft.label}: it sets {axis.key}, which is also varied. Remove one, or vary "
                 f"the key in one variant alone, as variants.{draft.name}.{axis.key}."
             )
+
+
+def _what_was_meant(key: str, drafts: Sequence[Draft]) -> str:
+    table, name, *rest = key.split(".")
+    if table == "schemes":
+        schemes = dict.fromkeys(scheme for draft in drafts for scheme in draft.schemes)
+        return suggestion(name, schemes) if schemes else f"Add a table [schemes.{name}]."
+    if rest and (named := [draft for draft in drafts if draft.name == name]):
+        return _what_was_meant(".".join(rest), named)
+    return suggestion(name, [draft.name for draft in drafts])
 
 
 def _is_whole(axis: Axis, drafts: Sequence[Draft], variants: Mapping[str, Variant]) -> bool:

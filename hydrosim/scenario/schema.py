@@ -106,6 +106,9 @@ class ScenarioSettings(Settings):
     """Moves maintenance and indexed support (Nygård, Section 4.2)."""
     price_year: Year = 2012
     """The year whose prices the costs of building and maintenance are given in."""
+    social_discount_rate: Annotated[Rate, Field(ge=0)] = 0.05
+    """The nominal rate at which support is discounted to the run's first day, so that a grant
+    paid soon can be compared with a premium paid for years. No investor uses it. Assumption."""
     target: Target | None = None
     """A target to measure the build-out against."""
     licenses: LicenseSettings = Field(default_factory=LicenseSettings)

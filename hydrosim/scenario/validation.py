@@ -57,12 +57,13 @@ def _explain(model: type[BaseModel], document: Document, key: str, error: ErrorD
         problem = f"must be {_EXPECTED[kind]}"
     else:
         problem = error["msg"].removeprefix("Value error, ").replace("Input should", "must")
+    problem += "" if problem.endswith((".", "?")) else "."
     if not key:
-        return f"{problem}."
+        return problem
     if isinstance(value, dict | list | BaseModel) or value is None:
-        return f"{key}: {problem}."
+        return f"{key}: {problem}"
     shown = str(value).lower() if isinstance(value, bool) else value
-    return f"{key} = {f'{value!r}' if isinstance(value, str) else shown}: {problem}."
+    return f"{key} = {f'{value!r}' if isinstance(value, str) else shown}: {problem}"
 
 
 def _dotted(document: Document, error: ErrorDetails) -> str:

@@ -82,7 +82,7 @@ class Accounts:
             refurbishment=self.refurbishment[sites],
         )
         self.refurbishment[:] = 0.0
-        market = model.certificates
+        market, years_in = model.certificates, year + 0.5 - model.settings.start_year
         model.recorder.row(
             "years",
             year=year,
@@ -93,6 +93,7 @@ class Accounts:
             support_revenue=support.sum(),
             tax=tax.sum(),
             competitors_twh=market.competitors_online_twh(-NEVER, model.today) if market else 0.0,
+            discount_factor=np.exp(-model.settings.social_discount_rate * years_in),
         )
 
     def tax_base(

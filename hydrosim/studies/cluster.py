@@ -22,7 +22,7 @@ class Cluster:
             from distributed import Client
         except ImportError:
             raise InputError(
-                "--scheduler needs Dask. Install it with: pip install '.[cluster]'"
+                "--scheduler needs Dask. Install it with: pip install 'dask[distributed]'"
             ) from None
         try:
             self._client = Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)

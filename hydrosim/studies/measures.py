@@ -36,6 +36,12 @@ _NAMED = {
     "mw": ("MW built", "investments", "capacity_mw", "year(online_date)"),
     "plants": ("plants built", "investments", "(kind = 'new')::int", "year(online_date)"),
     "support": ("support paid", "years", "support_revenue", "year"),
+    "discounted_support": (
+        "discounted support",
+        "years",
+        "support_revenue * discount_factor",
+        "year",
+    ),
     "tax": ("tax paid", "years", "tax", "year"),
 }
 _SHAPE = (

@@ -73,7 +73,7 @@ def salib(module: str) -> ModuleType:
         return import_module(f"SALib.{module}")
     except ImportError:
         raise InputError(
-            "a sensitivity analysis needs SALib. Install it with: pip install '.[stats]'"
+            "a sensitivity analysis needs SALib. Install it with: pip install SALib"
         ) from None
 
 

@@ -23,7 +23,9 @@ class Answer:
     """A value was found, and the fresh runs do not rule out the probability that was asked for."""
     measure: Estimate
     cost: Estimate
-    """The support paid over the whole run."""
+    """The present value of the support that is paid over the whole run."""
+    paid: Estimate
+    """The same support as a plain sum."""
     extra_cost: Estimate | None = None
     """Against the cheapest variant on the same draws."""
 
@@ -38,7 +40,7 @@ class Solution:
     currency: str
     replications: int
     answers: tuple[Answer, ...]
-    """The cheapest first, and last those for which the target is out of reach."""
+    """The cheapest in present value first, and last those for which the target is out of reach."""
 
     def __str__(self) -> str:
         runs = counted(self.replications, "replication")
@@ -64,7 +66,8 @@ class Solution:
         rows = [
             ["Fresh runs that reach it", _shown(answer.chance, "{:.0%}")],
             ["Mean of the measure", _shown(answer.measure, _style(answer.measure.value))],
-            [f"Support paid, M{self.currency}", _shown(answer.cost, "{:,.1f}", 1e6)],
+            [f"Support paid, M{self.currency}", _shown(answer.paid, "{:,.1f}", 1e6)],
+            [f"Discounted, M{self.currency}", _shown(answer.cost, "{:,.1f}", 1e6)],
         ]
         if answer.extra_cost:
             label = f"  more than {self.answers[0].variant}, paired"

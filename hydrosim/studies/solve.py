@@ -32,6 +32,7 @@ from hydrosim.valuation.numbers import Floats
 
 _MOST_STEPS = 1_000_000
 _RUNS_A_REPLICATION = 7  # what a search and its check take, roughly
+_COSTS = "discounted_support", "support"
 
 
 @dataclass(frozen=True)
@@ -120,7 +121,8 @@ class _Search:
         steps = [thresholds.lowest(rank) for rank in quantile_ranks(count, goal.probability)]
         value, low, high = (None if step is None else ladder.value(step) for step in steps)
         checked = len(ladder) - 1 if steps[0] is None else steps[0]
-        measured, cost = self._try(checked, np.arange(count, 2 * count))
+        costs = (find_measure(name, None, ladder.scenario) for name in _COSTS)
+        measured, cost, paid = self._try(checked, np.arange(count, 2 * count), *costs)
         chance = share_of(measured >= goal.target)
         answer = Answer(
             ladder.variant,
@@ -131,11 +133,12 @@ class _Search:
             confirmed=value is not None and (chance.high or 0) >= goal.probability,
             measure=mean_of(measured),
             cost=mean_of(cost),
+            paid=mean_of(paid),
         )
         return answer, cost
 
-    def _try(self, step: int, replications: Ints) -> tuple[Floats, Floats]:
-        """The measure and the cost of some replications, on one step of the ladder."""
+    def _try(self, step: int, replications: Ints, *others: Measure) -> list[Floats]:
+        """The goal's measure and any others in some replications, on one step of the ladder."""
         ladder, value = self.ladder, self.ladder.value(step)
         names, [axis] = ladder.scenario.variants, ladder.scenario._sweep.axes
         scenario = replace(ladder.scenario, _sweep=Sweep((Axis(axis.key, (value,)),)))
@@ -147,8 +150,7 @@ class _Search:
             if failed:
                 raise failed[1].as_error(f"a run failed at {ladder.key} = {value}")
             results, own = Results(folder), run_ids[:, names.index(ladder.variant)]
-            cost = find_measure("support", None, scenario)
-            return self.goal.measure.of(results, own), cost.of(results, own)
+            return [measure.of(results, own) for measure in (self.goal.measure, *others)]
 
 
 def _target(

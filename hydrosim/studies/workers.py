@@ -86,8 +86,8 @@ def start_workers(
             if scheduler:
                 raise InputError(f"--scheduler: {reason} Install its module on the workers.")
             logging.getLogger("hydrosim").warning(
-                "%s The study runs in this process. Put the code in a module, or install "
-                "cloudpickle with: pip install '.[cluster]'",
+                "%s The study runs in this process. Put the code in a module, or run: "
+                "pip install cloudpickle",
                 reason,
             )
         yield Workers(None if problem else pool)

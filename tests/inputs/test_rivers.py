@@ -81,7 +81,7 @@ def test_one_mapping_serves_the_table_and_its_series(write):
         ("file,river\na.csv,Otra", "no column price_area"),
         ("file,price_area\na.csv,NO1\na.csv,NO1", "row 3.*also in row 2"),
         ("file,price_area\ndry.csv,NO1", "dry.csv: has no flow"),
-        (series([1, 2]), "columns file, price_area"),
+        (series([1, 2]), "is a series of flows"),
     ],
 )
 def test_refusals(write, table, message):

@@ -84,7 +84,10 @@ def test_the_page_forbids_requests_and_refers_to_no_other_file(odd_report):
 
 def test_the_findings_give_the_numbers_with_their_intervals(tmp_path):
     text = words(tiny_store.write(tmp_path))
-    assert "about 19 GWh a year more than the baseline, none (95% interval: 6.3 to 32)" in text
+    assert (
+        "about 19 GWh a year more than the baseline, none, by 2025 (95% interval: 6.3 to 32)"
+        in text
+    )
     assert "about 20% of the support goes to plants that are built without it too" in text
     assert "reached in 1 of 2 runs at best" in text
     assert "anywhere from 9% to 91%" in text

@@ -1,5 +1,6 @@
 """The measures in SQL, against the same worked out in pandas."""
 
+import numpy as np
 import pandas as pd
 import pytest
 
@@ -19,6 +20,7 @@ def results(tmp_path_factory):
         "none": {},
     }
     changes = {"variants": variants, "baseline": "none", "target": {"gwh": 250, "year": 2027}}
+    changes["social_discount_rate"] = 0.03
     return hydrosim.run(hydrosim.load(TOY, changes), tmp_path_factory.mktemp("m") / "out", runs=3)
 
 
@@ -38,6 +40,7 @@ def test_variant_measures(results):
     expected = {
         "plants": len(ours) / 3,
         "support": paid.support_revenue.sum() / 3,
+        "discounted_support": paid.support_revenue @ np.exp(-0.03 * (paid.year - 2019.5)) / 3,
         "paid_by_consumers": 10 * paid.production_mwh.sum() / 3,
         "paid_by_state": 0.1 * ours.capex.sum() / 3,
         "tax": paid.tax.sum() / 3,

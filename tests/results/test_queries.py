@@ -131,7 +131,8 @@ def test_target_chance(tiny):
 def test_variant_measures(tiny):
     # Aid builds 24 and 20 GWh against 6 and 0, pays 400 and 200, and adds 24,000 and 20,000 MWh.
     paired = stats.ttest_rel([24, 20], [6, 0]).confidence_interval()
-    price = 600 / 44_000
+    # Discounted, it pays 175 and 100, and adds 9,500 and 10,000 MWh.
+    price, discounted = 600 / 44_000, 275 / 19_500
     check(
         aid(tiny, "variant_measures"),
         plants=[1.5],
@@ -150,6 +151,14 @@ def test_variant_measures(tiny):
         support_per_added_mwh=[price],
         support_per_added_mwh_se=[stats.sem([400 - price * 24e3, 200 - price * 20e3]) / 22e3],
         windfall_share=[120 / 600],
+        added_gwh_by_target=[(22 - 6 + 20) / 2],
+        added_gwh_by_target_se=[2],
+        discounted_support=[137.5],
+        added_discounted_support_low=[stats.ttest_1samp([175, 100], 0).confidence_interval().low],
+        discounted_support_per_added_mwh=[discounted],
+        discounted_support_per_added_mwh_se=[
+            stats.sem([175 - discounted * 9500, 100 - discounted * 10_000]) / 9750
+        ],
     )
 
 
@@ -206,6 +215,16 @@ def test_returns_and_distress(tiny):
         short_of_debt_service=[0.5, 0],
         let_down=[0.5, 0],
     )
+
+
+def test_a_share_in_distress_weighs_each_plant_alike_and_not_each_run(tmp_path):
+    content = tiny_store.tables()
+    for row in content["licenses"]:
+        row |= {"investor_type": "professional", "rule": "npv"}
+    # Run 1 has two sound plants, and run 3 has one in distress.
+    found = aid(tiny_store.write(tmp_path, content), "returns_and_distress")
+    check(found, plants=[1.5], short_of_debt_service=[1 / 3], let_down=[1 / 3])
+    check(found, short_of_debt_service_se=[stats.sem([0 - 2 / 3, 1 - 1 / 3]) / 1.5])
 
 
 def test_size_distribution_takes_the_built_size_with_upgrades(tiny):

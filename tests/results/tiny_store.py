@@ -53,7 +53,7 @@ def tables(aid="aid"):
         (3, 2024): (20000, 640e3, 200, 20),
     }
     years = [
-        (run, year, 40, *earning.get((run, year), (0, 0, 0, 0)))
+        (run, year, 40, *earning.get((run, year), (0, 0, 0, 0)), 0.25 if year == 2025 else 0.5)
         for run in range(4)
         for year in YEARS
     ]
@@ -76,7 +76,9 @@ def tables(aid="aid"):
             (2, "2024-12-31", "A", "expired"),
         ),
         "years": rows(
-            "run_id year spot_price production_mwh power_revenue support_revenue tax", *years
+            "run_id year spot_price production_mwh power_revenue support_revenue tax "
+            "discount_factor",
+            *years,
         ),
         "plant_years": rows(
             "run_id year license_id profit_tax property_tax rent_tax natural_resource_tax",

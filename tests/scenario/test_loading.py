@@ -186,7 +186,7 @@ def test_a_schemes_key_is_set_in_the_variants_that_have_the_scheme():
 @pytest.mark.parametrize(
     ("overrides", "note"),
     [
-        ({"investors.anchoring": 0.8}, "80% of their required return is investors.usual_return"),
+        ({"investors.anchoring": 0.8}, "they go 80% by habit"),
         ({"target": {"gwh": 5, "year": 2060}}, "2060, is outside the run"),
         ({"currency": "NOK"}, "now read as NOK: plants.maintenance_cost, tax.property_base."),
     ],

@@ -50,7 +50,9 @@ def test_the_break_even_support_of_the_marginal_license_is_found_and_schemes_are
     assert premium.lowest.value == math.ceil(10 * gap / annuity(15)) / 10
     # A grant is paid when the plant comes online.
     assert grant.lowest.value == math.ceil(1000 * gap * math.exp(RATE * BUILD) / COSTS[1]) / 1000
-    assert grant.cost.value == pytest.approx(grant.lowest.value * sum(COSTS[:2]) * 10_000)
+    assert grant.paid.value == pytest.approx(grant.lowest.value * sum(COSTS[:2]) * 10_000)
+    # 365 days from 1 January 2020 is still within that year, whose payments count from midyear.
+    assert grant.cost.value == pytest.approx(grant.paid.value * math.exp(-0.05 / 2))
     assert grant.extra_cost.value == pytest.approx(grant.cost.value - premium.cost.value)
     assert (premium.chance.value, premium.measure.value, premium.confirmed) == (1, 20, True)
     assert (tariff.lowest, tariff.measure.value, tariff.confirmed) == (None, 10, False)

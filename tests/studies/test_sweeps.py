@@ -45,7 +45,7 @@ def test_a_study_is_variants_times_points_times_replications(tmp_path):
     assert paid.to_numpy().tolist() == [[30.5, 30.5]]
     assert results.manifest["sweep"] == ["schemes_p_premium", "end_year"]
     assert (results.manifest["points"]["count"], results.manifest["complete"]) == (4, True)
-    assert "schemes_p_premium = 30.5" in results.summary()
+    assert "on, p.premium = 30.5, end_year = 2022" in results.summary()
 
 
 def test_a_column_has_the_type_of_its_values(tmp_path):
@@ -104,6 +104,22 @@ def test_keys_are_quoted_or_nested_and_a_child_or_set_changes_them(tmp_path):
 def test_a_key_can_be_swept_in_one_variant():
     changes = {"variants": {"a": {}, "b": {"inflation": 0}}, "sweep.variants.b.inflation": [0.04]}
     assert [tiny(changes).settings(name)["inflation"] for name in "ab"] == [0.025, 0.04]
+
+
+def test_a_schemes_key_is_swept_in_the_variants_that_have_the_scheme(tmp_path):
+    changes = {"variants": {"none": {}, "aid": {"schemes": {"p": PREMIUM["schemes.p"]}}}}
+    results = hydrosim.run(tiny(changes, {"sweep.schemes.p.premium": [20, 30]}), tmp_path)
+    paid = results.sql("""
+        select variant, schemes_p_premium, round(sum(paid) / sum(supported_mwh), 6)
+        from support_years join runs using (run_id) group by all order by all
+    """)
+    assert paid.to_numpy().tolist() == [["aid", 20, 20], ["aid", 30, 30]]
+    assert "premium varied" in hydrosim.write_report(results).read_text("utf-8")
+    for key in ("schemes.pp.premium", "variants.aid.schemes.pp.premium"):
+        with pytest.raises(
+            InputError, match=r"not a key of one of the variants\. Did you mean p\?"
+        ):
+            tiny(changes, {f"sweep.{key}": [1]})
 
 
 def test_a_million_points_are_checked_value_by_value_and_not_expanded(monkeypatch):

@@ -156,6 +156,6 @@ def test_a_wrong_choice_of_workers_is_refused_and_writes_nothing(tmp_path, monke
             with pytest.raises(InputError, match=message):
                 hydrosim.run(tiny(), tmp_path / "out", **how)
         monkeypatch.setitem(sys.modules, "distributed", None)
-        with pytest.raises(InputError, match=r"pip install '\.\[cluster\]'"):
+        with pytest.raises(InputError, match=r"pip install 'dask\[distributed\]'"):
             hydrosim.run(tiny(), tmp_path / "out", scheduler=address)
     assert not list(tmp_path.iterdir())

@@ -12,10 +12,11 @@ def most_added(evidence: Evidence) -> Iterator[Finding]:
     cases, base = evidence.compared, name(evidence.study.baseline)
     best = cases.iloc[cases.added_gwh.argmax()]
     amount = phrase(
-        "about {} GWh a year {} than the baseline, {}{}",
+        "about {} GWh a year {} than the baseline, {}, by {}{}",
         about(abs(best.added_gwh)),
         "more" if best.added_gwh >= 0 else "less",
         base,
+        evidence.study.end_year,
         interval(abs(best.added_gwh), best.added_gwh_se, best.pairs),
     )
     unclear = cases.label[(cases.added_gwh_low <= 0) & (cases.added_gwh_high >= 0)]
@@ -41,27 +42,33 @@ def most_added(evidence: Evidence) -> Iterator[Finding]:
 
 
 def cheapest(evidence: Evidence) -> Iterator[Finding]:
-    """Which case pays the least for each MWh that it adds."""
-    cases = evidence.compared
-    cases = cases[(cases.support_per_added_mwh > 0) & ~(cases.added_gwh_low <= 0)]
+    """Which case pays the least for each MWh that it adds, in present value."""
+    cases = evidence.compared.assign(
+        price=evidence.compared.discounted_support_per_added_mwh,
+        price_se=evidence.compared.discounted_support_per_added_mwh_se,
+    )
+    cases = cases[(cases.price > 0) & ~(cases.added_gwh_low <= 0)]
     if cases.empty:
         return
-    prices = cases.set_index("label").support_per_added_mwh
+    prices = cases.set_index("label").price
     best, worst = cases.iloc[prices.argmin()], cases.iloc[prices.argmax()]
     support, mwh = (evidence.added_by_run(column)[prices.index] for column in ("support", "mwh"))
     # A ratio of means is close to the mean of these values, so they can be compared run by run.
     by_run = prices + (support - prices * mwh) / mwh.mean()
-    price = f"{evidence.study.currency} {about(best.support_per_added_mwh)}"
-    bounds = interval(best.support_per_added_mwh, best.support_per_added_mwh_se, best.pairs)
+    price = f"{evidence.study.currency} {about(best.price)}"
+    bounds = interval(best.price, best.price_se, best.pairs)
+    method = "Support and production are both discounted."
     if len(cases) == 1:
         claim = phrase("{} costs about {} for each added MWh{}.", name(best.label), price, bounds)
-        yield say(claim)
+        yield say(claim, method)
         return
     yield say(
         phrase("{} pays the least per added MWh{}", name(best.label), doubt(by_run, best.label)),
         phrase("It pays about {}{},", price, bounds),
-        phrase("against {} for {}.", about(worst.support_per_added_mwh), name(worst.label)),
-        "The order holds for the scenario's levels of support, and for payments to these plants.",
+        phrase("against {} for {}.", about(worst.price), name(worst.label)),
+        method,
+        "The order holds for the scenario's discount rate and levels of support, and for payments "
+        f"to these plants up to {evidence.study.end_year}.",
     )
 
 
@@ -72,6 +79,7 @@ def cost_range(evidence: Evidence) -> Iterator[Finding]:
     if len(paying) < 2:
         return
     low, high = paying.iloc[paying.support.argmin()], paying.iloc[paying.support.argmax()]
+    discounted = " and ".join(money(row.discounted_support, currency) for row in (low, high))
     widest = paying.iloc[(paying.support_p90 - paying.support_p10).argmax()]
     yield say(
         phrase(
@@ -80,7 +88,8 @@ def cost_range(evidence: Evidence) -> Iterator[Finding]:
             *(money(high.support, currency), name(high.label)),
         ),
         f"That is the mean support paid to these plants up to {evidence.study.end_year}.",
-        phrase("It varies most under {}.", name(widest.label)) if widest.runs > 1 else "",
+        f"Discounted to {evidence.study.start_year}, the two are {discounted}.",
+        phrase("The bill varies most under {}.", name(widest.label)) if widest.runs > 1 else "",
         spread(widest, "support", "million", 1e6),
     )
 

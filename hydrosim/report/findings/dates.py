@@ -32,7 +32,20 @@ def target(evidence: Evidence) -> Iterator[Finding]:
         f"With {best.runs:,} runs, the chance could be anywhere from {percent(best.chance_low)} to "
         f"{percent(best.chance_high)}."
     )
-    yield say(claim, first, chance if best.runs > 1 else "")
+    yield say(claim, first, chance if best.runs > 1 else "", _added_in_time(evidence))
+
+
+def _added_in_time(evidence: Evidence) -> Markup:
+    cases = evidence.compared.dropna(subset="added_gwh_by_target")
+    if cases.empty or cases.added_gwh_by_target.max() <= 0:
+        return Markup()
+    best = cases.iloc[cases.added_gwh_by_target.argmax()]
+    return phrase(
+        "By that year, {} adds about {} GWh a year to the baseline{}.",
+        name(best.label),
+        about(best.added_gwh_by_target),
+        interval(best.added_gwh_by_target, best.added_gwh_by_target_se, best.pairs),
+    )
 
 
 def rush(evidence: Evidence) -> Iterator[Finding]:
@@ -53,7 +66,7 @@ def rush(evidence: Evidence) -> Iterator[Finding]:
     yield say(
         claim,
         phrase("In the year up to {},", which if clear.empty else "it"),
-        f"about {about(row.last_year_gwh)} GWh are added, against {about(row.usual_gwh)} a year "
-        f"before. The difference is {about(row.extra_gwh)}"
+        f"about {about(row.last_year_gwh)} GWh are added, against {about(row.usual_gwh)} in an "
+        f"average year before that. The difference is {about(row.extra_gwh)}"
         f"{interval(row.extra_gwh, row.extra_gwh_se, row.runs)}.",
     )
