@@ -112,8 +112,8 @@ def effects(evidence: Evidence) -> Listing:
     support = _mean("added_discounted_support", 1e6, runs="pairs")
     columns: list[Column] = [
         _case(evidence),
-        (Cell("Added production", "GWh a year"), _mean("added_gwh", runs="pairs")),
-        (Cell("By the target's year", "GWh a year"), _mean("added_gwh_by_target", runs="pairs")),
+        (Cell("Added", "GWh a year"), _mean("added_gwh", runs="pairs")),
+        (Cell("In time", "for the target"), _mean("added_gwh_by_target", runs="pairs")),
         (Cell("Added support", f"million {currency}"), support),
         (Cell("Per added MWh", currency), _mean(ratio, runs="pairs")),
         (Cell("Built sooner", "plants"), lambda row: Cell(fixed(row.brought_forward_plants))),
@@ -121,7 +121,8 @@ def effects(evidence: Evidence) -> Listing:
     ]
     caption = (
         "Each run is set against a baseline run with the same weather, price shocks and licenses, "
-        "so differences are surer than levels. Support is discounted. The cost per MWh counts what "
+        "so differences are surer than levels. In time is what is added by the target's year. "
+        "Support is discounted. The cost per MWh counts what "
         f"is produced up to {evidence.study.end_year}, discounted alike, and is left out if the "
         "added production could be zero. "
         "Windfall is support to plants that the baseline builds too."

@@ -22,6 +22,7 @@ _MEASURES = (
     ("  paid by consumers", "{paid_by_consumers:,.0f}"),
     ("  paid by the state", "{paid_by_state:,.0f}"),
     ("  discounted to {start_year}", "{discounted_support:,.0f}"),
+    ("    standard error", "{discounted_support_se:,.0f}"),
     ("Tax revenue, M{currency}", "{tax:,.0f}"),
     ("Investors' return", "{realized_return:.1%}"),
     ("Plants short of debt service", "{plants_short_of_debt_service:,.0f}"),
@@ -47,15 +48,7 @@ _SWEEP_MEASURES = (
     ("Added GWh", "{added_gwh:+,.0f}"),
     ("95% interval", "{added_gwh_low:+,.0f} to {added_gwh_high:+,.0f}"),
 )
-_MONEY = [
-    "support",
-    "support_se",
-    "discounted_support",
-    "paid_by_consumers",
-    "paid_by_state",
-    "tax",
-    "tax_se",
-]
+_MONEY = r"^((discounted_)?support|tax)(_se)?$|^paid_by_"
 
 
 def summarize(sql: Sql, manifest: dict[str, Any]) -> str:
@@ -87,7 +80,7 @@ def _cases(sql: Sql, study: Overview) -> pd.DataFrame:
         "from target_chance"
     )
     cases = study.measures.drop(columns=study.swept).merge(target, on=CASE, how="left")
-    cases[_MONEY] /= 1e6
+    cases.update(cases.filter(regex=_MONEY) / 1e6)
     compared = list(cases.filter(regex="^(added|brought|windfall)"))
     cases.loc[cases.is_baseline, compared] = float("nan")
     return cases

@@ -72,6 +72,7 @@ def _scheme(name: str, scheme: Scheme) -> str:
     else:
         enacted = scheme.enacted_on()
         history = f"enacted on {enacted}" if enacted else "announced, never enacted"
+    history += " and later amended" * any(step.kind == "amendment" for step in scheme.timeline)
     terms = [
         f"{key} = {f'{value:,.10g}' if type(value) is float else value}"
         for key, value in scheme
