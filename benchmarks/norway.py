@@ -16,7 +16,7 @@ import hydrosim
 from hydrosim.days import NEVER
 from hydrosim.plant import dispatch as kernel
 
-REPEATS = 7
+REPEATS = 21
 AREAS, MINIMUM_LOAD, PART_LOAD_LOSS = 5, 0.1, 0.1
 
 
@@ -126,20 +126,30 @@ def main():
     produced = floor(*work)
     assert np.isclose(produced, output_only(*work)), "the two kernels must agree"
     seeds = range(1, REPEATS + 1)
-    warm, bare, least = medians(
+    rounds = [
         (run_seconds(norway, seed), timed(floor, *work)[0], timed(output_only, *work)[0])
         for seed in seeds
-    )
+    ]
+    warm, bare, least = medians(rounds)
     name = f"A warm `norway` run, {count:,} licenses: {warm:.2f} s"
     row(name, f"The floor: {bare:.3f} s", f"{warm / bare:.1f} times the time", "at most 6")
+    # A busy host slows the floor's tight loop more than the run, which flatters the medians.
+    best, lowest, _ = map(min, zip(*rounds, strict=True))
+    ratio = f"{best / lowest:.1f} times the time"
+    row(
+        f"The fastest of them: {best:.2f} s",
+        f"The fastest floor: {lowest:.3f} s",
+        ratio,
+        "at most 6",
+    )
     against = f"The floor without water and certificates: {least:.3f} s"
-    row("The same run", against, f"{warm / least:.1f} times the time", "none")
+    row("The median run", against, f"{warm / least:.1f} times the time", "none")
     row("Its peak memory", "", f"{peak_mb():.0f} MB", "under 500 MB")
 
     slow, also_produced = timed(textbook, *work)
     assert np.isclose(produced, also_produced), "the floor and the textbook design must agree"
     ratio = f"{slow / warm:.0f} times as fast"
-    row("The same run", f"The textbook design: {slow:.1f} s", ratio, "at least 40")
+    row("The median run", f"The textbook design: {slow:.1f} s", ratio, "at least 40")
 
     tenfold = hydrosim.load("norway", {"output.detail": "full", "licenses.count": 10 * count})
     run_seconds(tenfold, 0)

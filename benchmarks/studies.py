@@ -20,19 +20,32 @@ def start(scenario, folder, runs, workers):
     """A whole `hydrosim run` with full output, in a process of its own."""
     options = f"--out={folder}", f"--runs={runs}", f"--workers={workers}"
     command = [sys.executable, "-m", "hydrosim", "run", scenario, *options]
-    return psutil.Popen(command, stdout=subprocess.DEVNULL)
+    return psutil.Popen(command, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL)
 
 
-def seconds(runs, workers, commands=1):
-    """From start to exit, for some commands side by side that share the runs of `norway`."""
-    with tempfile.TemporaryDirectory() as folder:
-        began = time.perf_counter()
-        studies = [
-            start("norway", f"{folder}/{n}", runs // commands, workers) for n in range(commands)
-        ]
-        statuses = [study.wait() for study in studies]
-        assert not any(statuses)
-        return time.perf_counter() - began
+def take_turn(commands, seconds):
+    """Let some suspended commands have the machine for a while. Returns the time that they used."""
+    began = time.perf_counter()
+    for process in family(commands):
+        with suppress(psutil.NoSuchProcess):
+            process.resume()
+    psutil.wait_procs(commands, timeout=seconds)
+    suspend(commands)
+    return time.perf_counter() - began
+
+
+def suspend(commands):
+    for process in family(commands):
+        with suppress(psutil.NoSuchProcess):
+            process.suspend()
+
+
+def family(commands):
+    """Those that still run, each followed by its workers."""
+    for command in commands:
+        with suppress(psutil.NoSuchProcess):
+            yield command
+            yield from command.children()
 
 
 def peak_mb(runs):
@@ -69,8 +82,23 @@ def cost_of_a_run(detail, runs=20):
 
 
 def second_worker(runs):
-    """Two commands that never speak to each other show the most that the machine can gain."""
-    two, one, apart = seconds(runs, 2), seconds(runs, 1), seconds(runs, 1, commands=2)
+    """Whole commands, from start to exit. They take short turns, so a busy host slows all alike.
+
+    Two commands that never speak to each other show the most that the machine can gain.
+    """
+    with tempfile.TemporaryDirectory() as folder:
+        contestants, turns, used = [], (4, 2, 2), [0.0] * 3
+        for commands, workers in ((1, 1), (1, 2), (2, 1)):
+            outs = [Path(folder, f"{len(contestants)}-{n}") for n in range(commands)]
+            contestants.append([start("norway", out, runs // commands, workers) for out in outs])
+            suspend(contestants[-1])
+        while any(each.is_running() for commands in contestants for each in commands):
+            for number, commands in enumerate(contestants):
+                if running := [each for each in commands if each.is_running()]:
+                    used[number] += take_turn(running, turns[number])
+        stored = sum(hydrosim.open(out).manifest["finished"] for out in Path(folder).iterdir())
+        assert stored == 2 * runs + runs // 2 * 2
+    one, two, apart = used
     print(
         f"{runs} runs of norway: {one:.0f} s with one worker, {two:.0f} s with two: "
         f"{one / two:.2f} times as fast (target: 1.7)\n"
