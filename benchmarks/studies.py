@@ -1,6 +1,6 @@
 """The cost of a run, the gain from a second worker, and memory as a study grows.
 
-python benchmarks/studies.py [RUNS]   (of the timed study; 300 take about eight minutes)
+python benchmarks/studies.py [RUNS]   (of the timed study; 300 take about ten minutes)
 """
 
 import subprocess

@@ -59,7 +59,7 @@ class PowerMarket:
     """Prices by day: spot = level × season × exp(noise) × (1 - wet_effect × wetness).
 
     The shocks are drawn beforehand, and new supply scales the prices as the run goes. Agents get
-    a day's `curve`, never these arrays.
+    a day's `long_end`, never these arrays.
     """
 
     def __init__(
@@ -105,22 +105,18 @@ class PowerMarket:
         self.spot[month] = self._spot[month] * np.where(self._replayed[month], 1.0, factor)
 
     def long_end(self, day: int) -> tuple[float, float]:
-        """The level and the drift of that day's `curve`."""
+        """The level and the drift of the forward curve that is published on a day."""
         row = day - self._calendar.first_day
         return self.level.item(row), self._drift.item(row)
 
-    def curve(self, day: int) -> ForwardCurve:
-        """The forward curve that is published on a day."""
-        row = day - self._calendar.first_day
-        quotes = (float(series[row]) for series in (self.level, self._drift, self.spot))
-        return ForwardCurve(self._model, day, *quotes)
+    def curves(self) -> ForwardCurve:
+        """The forward curve that is published on each day."""
+        return ForwardCurve(self._model, self._calendar.days, self.level, self._drift, self.spot)
 
     def coming_months(self) -> Floats:
         """By day, the coming months' mean forward price over that day's level."""
-        curves = ForwardCurve(self._model, self._calendar.days, self.level, self._drift, self.spot)
-        return curves.coming_months() / self.level
+        return self.curves().coming_months() / self.level
 
     def quoted_forward(self) -> Floats:
         """The three-year contract's price on each day."""
-        curves = ForwardCurve(self._model, self._calendar.days, self.level, self._drift, self.spot)
-        return curves.year_contract(_QUOTED_YEARS_AHEAD)
+        return self.curves().year_contract(_QUOTED_YEARS_AHEAD)

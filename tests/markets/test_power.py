@@ -24,9 +24,7 @@ def test_mean_reversion_has_unit_variance_and_its_half_life():
 def test_the_forward_curve_is_the_expected_spot_price():
     markets = [market(seed, noise=0.4, drift=0.05) for seed in range(600)]
     for ahead in (7, 45, 200, 1000):
-        ratio = [
-            m.spot[100 + ahead] / m.curve(CALENDAR.first_day + 100).price(ahead) for m in markets
-        ]
+        ratio = [m.spot[100 + ahead] / m.curves().price(ahead)[100] for m in markets]
         error = np.std(ratio) / np.sqrt(len(ratio))
         assert np.mean(ratio) == pytest.approx(1, abs=3 * error)
         if ahead == 7:  # the curve has used today's deviation: what is left is new noise
