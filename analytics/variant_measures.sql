@@ -12,8 +12,8 @@
 -- plants_short_of_debt_service: those whose cash flow does not cover their loan.
 -- plants_let_down: those that counted on support that they did not get.
 -- added_gwh: gwh less the baseline's.
--- added_gwh_by_target: the same by the end of the target's year, if the two have the same.
--- added_support, added_discounted_support: those two less the baseline's, money.
+-- added_gwh_by_target: the same by the end of the target's year, if the baseline has that year too.
+-- added_support, added_discounted_support: support and discounted_support less the baseline's.
 -- brought_forward_plants, brought_forward_gwh: built in the baseline too, but later.
 -- support_per_added_mwh: added support over added production within the run, money per MWh.
 -- discounted_support_per_added_mwh: the same with both discounted, which ranks schemes fairly.

@@ -6,7 +6,7 @@ from functools import cache
 from typing import TypeAlias
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
 from hydrosim.settings import in_year
 from hydrosim.valuation.numbers import Floats
@@ -26,6 +26,11 @@ _CYCLE_DAYS = 146_097
 def day_of(date: datetime.date | None, default: int = NEVER) -> int:
     """The number of a date, or `default` if there is none."""
     return default if date is None else date.toordinal() - _EPOCH
+
+
+def days_of(dates: ArrayLike) -> Ints:
+    """The numbers of a column of dates."""
+    return np.asarray(dates).astype("datetime64[D]").astype(np.int64)
 
 
 def date_of(day: int) -> datetime.date:

@@ -1,7 +1,7 @@
 """The building blocks of scenario and case files: a strict base model and checked value types."""
 
 import datetime
-from collections.abc import Container, Mapping
+from collections.abc import Container, Iterator, Mapping
 from typing import Annotated, Any, TypeAlias, TypeVar, get_args
 
 from pydantic import (
@@ -141,6 +141,18 @@ def in_year(schedule: Mapping[int, _T], year: int) -> _T:
     """
     begun = [start for start in schedule if start <= year]
     return schedule[max(begun) if begun else min(schedule)]
+
+
+def classes_in(annotation: Any, base: type[_T]) -> Iterator[type[_T]]:
+    """The subclasses of `base` that a type annotation names, however deep.
+
+    >>> list(classes_in(dict[str, list[bool | None]], int))
+    [<class 'bool'>]
+    """
+    if isinstance(annotation, type) and issubclass(annotation, base):
+        yield annotation
+    for argument in get_args(annotation):
+        yield from classes_in(argument, base)
 
 
 def always(value: float) -> dict[int, float]:

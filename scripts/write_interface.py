@@ -8,7 +8,7 @@ from collections.abc import Iterable, Iterator
 from dataclasses import is_dataclass
 from pathlib import Path
 from types import ModuleType
-from typing import Any, get_args, get_origin, get_type_hints
+from typing import Any, get_type_hints
 
 import typer
 from pydantic import BaseModel
@@ -20,6 +20,7 @@ from hydrosim.policy.kinds import KINDS as SCHEMES
 from hydrosim.policy.scheme import Scheme
 from hydrosim.results.tables import TABLES
 from hydrosim.scenario.schema import ScenarioSettings
+from hydrosim.settings import classes_in
 
 RELEASED = Path(__file__).parents[1] / "tests" / "released"
 SCHEME_HOOKS = "terms", "pay", "sets_the_price", "taxable", "payer"
@@ -54,19 +55,13 @@ def members(path: str, cls: type) -> Iterator[str]:
 
 def returned(path: str, annotation: Any) -> Iterator[str]:
     """What a function's answer offers, and the answers within it, unless its class is exported."""
-    for cls in classes(annotation):
+    for cls in classes_in(annotation, object):
         exported = cls.__name__ in [*hydrosim.__all__, *hydrosim.valuation.__all__]
         if cls.__module__.startswith("hydrosim") and not exported:
             yield from members(path, cls)
             for name, hint in get_type_hints(cls).items():
                 if not (name.startswith("_") or hasattr(cls, "__getitem__")):
                     yield from returned(f"{path}.{name}", hint)
-
-
-def classes(annotation: Any) -> list[type]:
-    if isinstance(annotation, type) and not get_origin(annotation):
-        return [annotation]
-    return [cls for inner in get_args(annotation) for cls in classes(inner)]
 
 
 def signature(path: str, thing: Any) -> str:
@@ -89,9 +84,8 @@ def keys(model: type[BaseModel]) -> Iterator[str]:
     """A file's dotted keys, without the names that the user gives to tables."""
     for name, field in model.model_fields.items():
         yield name
-        for inner in classes(field.annotation):
-            if issubclass(inner, BaseModel):
-                yield from (f"{name}.{key}" for key in keys(inner))
+        for inner in classes_in(field.annotation, BaseModel):
+            yield from (f"{name}.{key}" for key in keys(inner))
 
 
 def file_keys() -> Iterator[str]:

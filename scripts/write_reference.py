@@ -16,6 +16,7 @@ from hydrosim.policy.kinds import KINDS
 from hydrosim.policy.scheme import Scheme
 from hydrosim.results.tables import TABLES
 from hydrosim.scenario.schema import ScenarioSettings
+from hydrosim.settings import classes_in
 
 DOCS = Path(__file__).parents[1] / "docs"
 NOTICE = "<!-- Written by scripts/write_reference.py from the code. -->"
@@ -84,9 +85,7 @@ def default(field: FieldInfo, value: Any) -> str:
 
 
 def inner_model(annotation: Any) -> type[BaseModel] | None:
-    if isinstance(annotation, type) and issubclass(annotation, BaseModel):
-        return annotation
-    return next(filter(None, map(inner_model, get_args(annotation))), None)
+    return next(classes_in(annotation, BaseModel), None)
 
 
 def summary(model: type[BaseModel]) -> str:

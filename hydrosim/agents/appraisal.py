@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
-from functools import lru_cache
+from functools import cached_property, lru_cache
 
 import numpy as np
 
@@ -10,7 +10,7 @@ from hydrosim.agents.beliefs import Support, believed_support, credibility
 from hydrosim.agents.cases import KEPT_STEPS, Cases, add_scheme, conclude, pose, unsupported_cases
 from hydrosim.agents.costing import Costing
 from hydrosim.agents.rules import RULES, Prospect
-from hydrosim.agents.settings import InvestorSettings
+from hydrosim.agents.settings import INVESTOR_TYPES, InvestorSettings
 from hydrosim.agents.sizes import Menu
 from hydrosim.days import YEAR, Ints, Mask
 from hydrosim.policy.program import Program, Projects, Published
@@ -48,8 +48,8 @@ class Appraiser:
     settings: InvestorSettings
     investor_type: Ints
     rules: list[str]
-    holder: Ints
-    """The place of the holder's rule in `rules`, times two, plus its type."""
+    rule: Ints
+    """A place in `rules`."""
     last_review_day: Ints
     """The last review before the license expires, as its holder expects."""
     life_years: float
@@ -111,6 +111,11 @@ class Appraiser:
             correlation=self.correlation if uncertain else 0.0,
         )
 
+    @cached_property
+    def _holder(self) -> Ints:
+        """One number for each pair of rule and type."""
+        return self.rule * len(INVESTOR_TYPES) + self.investor_type
+
     def _trust(self, program: Program, sites: Ints) -> Floats:
         by_type = [credibility(program.standing, each) for each in self.settings.behaviors()]
         return np.array(by_type)[self.investor_type[sites]]
@@ -145,7 +150,7 @@ class Appraiser:
                 supports.append(s)
                 offer = s.open, s.paid, s.replaced, s.share, s.unit, s.wait, s.deadline_years
                 add_scheme(cases, len(supports), *offer)
-        pose(cases, self.holder[sites], self.last_review_day[sites], now.today, len(supports))
+        pose(cases, self._holder[sites], self.last_review_day[sites], now.today, len(supports))
         groups = cases["group"]
         for group in set(groups.tolist()):
             (same,) = (groups == group).nonzero()
@@ -158,7 +163,7 @@ class Appraiser:
 
     def _ask(self, alike: Cases, site: int, now: Published, supports: list[Support]) -> Decision:
         """Put one group to its rule. `site` is any of theirs."""
-        rule, investor_type = divmod(self.holder.item(site), 2)
+        rule, investor_type = self.rule.item(site), self.investor_type.item(site)
         first, behavior = alike[0], self.settings.behaviors()[investor_type]
         support = supports[first["lead"] - 1] if first["lead"] else None
         return RULES[self.rules[rule]](

@@ -5,7 +5,7 @@ import pandas as pd
 
 from hydrosim.agents.licenses import CostIndex, Licenses, Names
 from hydrosim.agents.settings import INVESTOR_TYPES, Population
-from hydrosim.days import Ints, new_year, whole_days
+from hydrosim.days import Ints, days_of, new_year, whole_days
 from hydrosim.settings import in_year
 from hydrosim.streams import Streams
 from hydrosim.valuation.numbers import Floats
@@ -50,7 +50,7 @@ def drawn_licenses(
 def listed_licenses(rows: pd.DataFrame) -> Licenses:
     """The licenses of a table in our own format."""
     owner, investor_type = _listed_owners(rows)
-    granted, cost = _days(rows["granted_date"]), rows["investment_cost"].to_numpy(float)
+    granted, cost = days_of(rows["granted_date"]), rows["investment_cost"].to_numpy(float)
     return _from_rows(rows, owner, investor_type, granted, cost)
 
 
@@ -69,7 +69,7 @@ def register_licenses(
     """
     owner, investor_type = _listed_owners(rows)
     wait = streams("license grant").exponential(_YEARS_TO_DECIDE[investor_type])
-    granted = _days(rows["commissioned_date"]) - whole_days(build_years + wait)
+    granted = days_of(rows["commissioned_date"]) - whole_days(build_years + wait)
     granted = np.maximum(granted, new_year(start_year))
     cost = _draw_costs(population, investor_type, costs.of_new_sites(granted), streams)
     return _from_rows(rows, owner, investor_type, granted, cost)
@@ -104,10 +104,6 @@ def _listed_owners(rows: pd.DataFrame) -> tuple[Names, Ints]:
     else:
         types = ~owner.duplicated(keep=False)
     return owner.to_numpy(object), types.to_numpy(np.int64)
-
-
-def _days(dates: "pd.Series[pd.Timestamp]") -> Ints:
-    return dates.to_numpy().astype("datetime64[D]").astype(np.int64)
 
 
 def _grant_days(population: Population, start_year: int, streams: Streams) -> Ints:

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from hydrosim.agents.licenses import CostIndex
-from hydrosim.days import NEVER, YEAR, Ints, day_of, month_start, new_year, whole_days
+from hydrosim.days import NEVER, YEAR, Ints, day_of, days_of, month_start, new_year, whole_days
 from hydrosim.errors import InputError
 from hydrosim.inference.observations import Observations
 from hydrosim.policy.scheme import Risk
@@ -35,10 +35,8 @@ def license_years(seen: Observations) -> pd.DataFrame:
             f"{seen.title}: inference needs both licenses that were used and years in which some "
             "waited. Give more licenses or more years."
         )
-    year, day, granted = rows.date.dt.year, _days(rows.date), _days(rows.granted_date)
-    # Older results have no size for a review: it was always the licensed one.
-    capacity = rows.chosen_mw.fillna(rows.capacity_mw)
-    mwh = 1000 * rows.chosen_gwh.fillna(rows.production_gwh)
+    year, day, granted = rows.date.dt.year, days_of(rows.date), days_of(rows.granted_date)
+    capacity, mwh = rows.chosen_mw, 1000 * rows.chosen_gwh
     costs = CostIndex(settings.licenses, settings.price_year)
     panel = rows[["license_id", "investor_id", "investor_type"]].assign(
         year=year,
@@ -59,10 +57,6 @@ def license_years(seen: Observations) -> pd.DataFrame:
     start, last_order = _scheme_dates(settings, day)
     panel["deadline_years"] = np.where(last_order < NEVER / 2, (last_order - day) / YEAR, np.inf)
     return _with_taxes(panel, settings, years_to_start=(start - day) / YEAR)
-
-
-def _days(dates: "pd.Series[pd.Timestamp]") -> Ints:
-    return np.array([day_of(date) for date in dates.dt.date])
 
 
 def _market(seen: Observations, years: list[int]) -> pd.DataFrame:

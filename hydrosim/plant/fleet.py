@@ -51,7 +51,6 @@ class Fleet:
         self._schedule = np.full((5, len(area)), NEVER)
         self._schedule[kernel.AREA] = area
         self._operation = np.full((2, len(area)), NEVER)
-        self._is_built = np.zeros(len(area), dtype=bool)
         self._built: Ints = np.arange(0)
         self._output = np.zeros((366, len(area)))
         self._water = np.zeros((3, len(area)))
@@ -75,8 +74,7 @@ class Fleet:
         self._schedule[kernel.ONLINE, site] = online_day
         self._schedule[kernel.RETIRED, site] = retired_day
         self._operation[0, site], self._operation[1, site] = online_day, retired_day
-        self._is_built[site] = True
-        (self._built,) = self._is_built.nonzero()
+        (self._built,) = (self._operation[0] < NEVER).nonzero()
 
     def certify(self, from_day: Ints, until_day: Ints) -> None:
         """Set the days between which each site earns certificates."""

@@ -56,6 +56,10 @@ class PlantSettings(Settings):
     """Efficiency against full load is 1 - part_load_loss × (1 - load)². Assumption."""
     size_choice: SizeChoice = Field(default_factory=SizeChoice)
 
+    def quickest_build_years(self) -> float:
+        """No plant is built in less."""
+        return self.build_years * (1 - self.build_spread)
+
 
 class Storage(Settings):
     """A reservoir and the limits on its level, which are shares of a full one."""

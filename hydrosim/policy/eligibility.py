@@ -29,7 +29,7 @@ class Eligibility(NamedTuple):
 
     @classmethod
     def of(cls, scheme: Scheme) -> "Eligibility":
-        """A limit that the scheme does not set is one that no plant meets."""
+        """A limit that the scheme does not set is put beyond every plant's reach."""
         small = scheme.small_plants
         return cls(
             min_capacity_mw=float(scheme.min_capacity_mw),

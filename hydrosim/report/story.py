@@ -17,6 +17,7 @@ from hydrosim.report.wording import fixed
 from hydrosim.results.detail import DetailedRun, detailed_run
 from hydrosim.results.reading import Results, Source, opened
 from hydrosim.scenario.documents import override
+from hydrosim.words import counted
 
 _RULES = {
     "npv": "builds as soon as the NPV is above zero",
@@ -153,7 +154,7 @@ def _outcome(
     why = verdicts(reviews)
     for reason, count in why[~why.isin(["invest", "expire"])].value_counts().items():
         phrase = _WHY_IT_WAITS.get(str(reason), f"it waited ({reason})")
-        yield f"At {count} {'review' if count == 1 else 'reviews'} {phrase}."
+        yield f"At {counted(count, 'review')} {phrase}."
     for _, plant in plants.iterrows():
         yield (
             f"On {plant.decided_date:%Y-%m-%d} the owner ordered "

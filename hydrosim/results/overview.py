@@ -7,6 +7,7 @@ from typing import Any
 import pandas as pd
 
 from hydrosim.settings import key_in_variant
+from hydrosim.words import counted
 
 Sql = Callable[[str], pd.DataFrame]
 
@@ -75,7 +76,7 @@ def gaps(sql: Sql, manifest: dict[str, Any]) -> list[str]:
     sentences = []
     if not manifest.get("complete", True) and stored + len(errors) != manifest.get("runs"):
         sentences.append(
-            f"The study is unfinished, with {stored:,} {'run' if stored == 1 else 'runs'} stored. "
+            f"The study is unfinished, with {counted(stored, 'run')} stored. "
             "The same command goes on with it."
         )
     if len(errors):

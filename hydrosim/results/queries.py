@@ -33,12 +33,17 @@ def named_query(name: str, swept: Sequence[str] = ()) -> str:
     )
 
 
+def names_a_file(query: str) -> bool:
+    """Whether what a user gave is the path of a `.sql` file, and not SQL."""
+    return query.lower().endswith(".sql") and "\n" not in query
+
+
 def query_text(query: str, swept: Sequence[str] = ()) -> str:
     """The SQL that a user means by a query's name, a `.sql` file, or the text itself."""
     named = bundled("query")
     if query in named:
         return named_query(query, swept)
-    if query.lower().endswith(".sql") and "\n" not in query:
+    if names_a_file(query):
         try:
             return Path(query).read_text(encoding="utf-8-sig")
         except (OSError, UnicodeDecodeError) as error:

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 
+from hydrosim.policy.scheme import Scheme
 from hydrosim.scenario.schema import ScenarioSettings
 
 _IN_EUROS = {
@@ -28,7 +29,7 @@ def cautions(settings: ScenarioSettings) -> Iterator[str]:
     yield from _prices_per_kwh(settings)
     yield from _schemes_closed_already(settings)
     plants = settings.plants
-    soonest = plants.build_years * (1 - plants.build_spread) + plants.life_years
+    soonest = plants.quickest_build_years() + plants.life_years
     if (year := settings.start_year + int(soonest)) <= settings.end_year:
         yield (
             f"Plants retire after {plants.life_years:g} years, so from {year} some may have "
@@ -60,9 +61,12 @@ def _prices_per_kwh(settings: ScenarioSettings) -> Iterator[str]:
 
 
 def _schemes_closed_already(settings: ScenarioSettings) -> Iterator[str]:
+    def has_passed(scheme: Scheme, key: str) -> bool:
+        return (date := getattr(scheme, key)) is not None and date.year < settings.start_year
+
     for name, scheme in settings.enabled_schemes().items():
-        versions = [scheme, *scheme.terms_after_each_step()]
         for key in ("decided_by", "online_by", "ends"):
-            dates = [getattr(version, key) for version in versions]
-            if all(date and date.year < settings.start_year for date in dates):
+            if has_passed(scheme, key) and all(
+                has_passed(version, key) for version in scheme.terms_after_each_step()
+            ):
                 yield f"schemes.{name}.{key} is before the run starts, so no plant can get it."

@@ -171,7 +171,7 @@ def _quotas_that_fall_short(settings: ScenarioSettings, name: str, scheme: Schem
 def _auction_that_cannot_work(
     settings: ScenarioSettings, name: str, auction: Auction
 ) -> Iterator[str]:
-    quickest = settings.plants.build_years * (1 - settings.plants.build_spread)
+    quickest = settings.plants.quickest_build_years()
     if auction.build_within_years < quickest:
         yield (
             f"schemes.{name}.build_within_years is {auction.build_within_years:g}, but no plant is "

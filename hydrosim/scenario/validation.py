@@ -11,6 +11,7 @@ from hydrosim.errors import InputError, suggestion
 from hydrosim.policy.kinds import KINDS
 from hydrosim.policy.scheme import Scheme
 from hydrosim.scenario.documents import Document
+from hydrosim.settings import classes_in
 
 _Model = TypeVar("_Model", bound=BaseModel)
 
@@ -77,18 +78,11 @@ def _dotted(document: Document, error: ErrorDetails) -> str:
     return key.removeprefix(".")
 
 
-def _models_in(annotation: Any) -> Iterator[type[BaseModel]]:
-    if isinstance(annotation, type) and issubclass(annotation, BaseModel):
-        yield annotation
-    for argument in typing.get_args(annotation):
-        yield from _models_in(argument)
-
-
 def _keys_at(model: type[BaseModel], table: Any, location: Sequence[int | str]) -> list[str]:
     for part in location:
         table = table[part]
         if isinstance(part, str) and part in model.model_fields:
-            model = next(_models_in(model.model_fields[part].annotation), model)
+            model = next(classes_in(model.model_fields[part].annotation, BaseModel), model)
         elif model is Scheme:
             model = KINDS[table["kind"]]
     return list(model.model_fields)

@@ -209,7 +209,7 @@ class HydroModel(mesa.Model):  # type: ignore[misc]
             settings=self.settings.investors,
             investor_type=types,
             rules=rules.tolist(),
-            holder=2 * rule + types,
+            rule=rule,
             last_review_day=np.full(len(self.licenses), NEVER),
             life_years=life_years,
             costing=Costing(self.settings.inflation, life_years, self.fates.build_days, types),

@@ -1,7 +1,6 @@
 """The recorder collects a run's rows, and hands them over as Arrow tables."""
 
 from collections import defaultdict
-from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -55,18 +54,17 @@ class Recorder:
         rows, blocks = self._rows[name], self._blocks[name]
         table = pa.Table.from_pylist(rows, schema=pa.schema(fields))
         if blocks:
-            counts, columns = zip(*blocks, strict=True)
-            joined = pa.table([_join(counts, columns, f) for f in fields], schema=table.schema)
+            joined = pa.table([_join(blocks, field) for field in fields], schema=table.schema)
             table = pa.concat_tables([joined, table])
         if "date" in schema.names:
             table = table.sort_by("date")
         return table.add_column(0, schema.field(0), pa.array(np.full(len(table), run_id, np.int64)))
 
 
-def _join(counts: Sequence[int], blocks: Sequence[dict[str, Any]], field: pa.Field) -> pa.Array:
+def _join(blocks: list[tuple[int, dict[str, Any]]], field: pa.Field) -> pa.Array:
     dtype, name = _DTYPES[field.type], field.name
-    values, start = np.empty(sum(counts), dtype), 0
-    for count, columns in zip(counts, blocks, strict=True):
+    values, start = np.empty(sum(count for count, _ in blocks), dtype), 0
+    for count, columns in blocks:
         values[start : start + count] = columns[name]
         start += count
     return pa.array(values, field.type, mask=~np.isfinite(values) if dtype is float else None)

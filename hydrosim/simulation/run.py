@@ -109,7 +109,7 @@ def _record_setting(model: HydroModel, variant: Variant, streams: Streams) -> No
 
 
 def _record_license_events(model: HydroModel) -> None:
-    if model.history:
+    if model.history and model.recorder.keeps("license_events"):
         days, sites, events = zip(*model.history, strict=True)
         model.recorder.block(
             "license_events",

@@ -11,7 +11,7 @@ import pandas as pd
 
 from hydrosim.days import Ints
 from hydrosim.errors import InputError, suggestion
-from hydrosim.results.queries import detailed_tables, mentioned, with_named_queries
+from hydrosim.results.queries import detailed_tables, mentioned, names_a_file, with_named_queries
 from hydrosim.results.reading import Results
 from hydrosim.results.store import Writer, locked
 from hydrosim.scenario.documents import lookup, override, read_text
@@ -101,8 +101,7 @@ def find_measure(text: str, by: int | None, scenario: Scenario) -> Measure:
     if not text.isidentifier():
         if by is not None:
             raise InputError("--by has no effect on a measure in SQL. Put the year in the query.")
-        is_file = text.lower().endswith(".sql") and "\n" not in text
-        return Measure("the measure", read_text(Path(text)) if is_file else text)
+        return Measure("the measure", read_text(Path(text)) if names_a_file(text) else text)
     name = text.removeprefix("added_")
     if name not in _NAMED:
         fix = suggestion(text, [*_NAMED, *(f"added_{each}" for each in _NAMED)])
