@@ -175,9 +175,14 @@ def _costs(table: Table, column: int) -> Floats:
 def _register_rows(table: Table, start_year: int) -> pd.DataFrame:
     place = {ours: table.require(ours) for ours in _REGISTER_COLUMNS}
     total = len(table)
-    table.filled_texts(place["plant_type"])
-    table = table.only(is_among(plain(table.cells(place["plant_type"])), ["kraftverk"]))
+    table = _power_plants(table, place["plant_type"])
     capacity = read_numbers(table, place["capacity_mw"], required=True).values
+    if capacity.min() >= SMALL_HYDRO_MW:
+        raise table.source.error(
+            f"has no plant under {SMALL_HYDRO_MW} MW: the smallest has {capacity.min():g}. Check "
+            "that the capacities are in MW.",
+            column=table.names[place["capacity_mw"]],
+        )
     table, capacity = table.only(capacity < SMALL_HYDRO_MW), capacity[capacity < SMALL_HYDRO_MW]
     days = _commissioning_days(table, place["commissioned_date"])
     recent = days >= np.datetime64(f"{start_year:04}-01-01")
@@ -206,11 +211,23 @@ def _register_rows(table: Table, start_year: int) -> pd.DataFrame:
     return rows
 
 
+def _power_plants(table: Table, column: int) -> Table:
+    """The rows of type Kraftverk, and not the pumps."""
+    table.filled_texts(column)
+    plants = is_among(plain(table.cells(column)), ["kraftverk"])
+    if not plants.any():
+        raise table.source.error(
+            f"has no plant of type Kraftverk, only of type {listing(table.distinct(column))}. "
+            "Write Kraftverk for the hydropower plants.",
+            column=table.names[column],
+        )
+    return table.only(plants)
+
+
 def _commissioning_days(table: Table, column: int) -> Days:
     if not matches(table.cells(column), r"\d{4}").all():
         return read_dates(table, column).days
-    if len(table):
-        table.source.note("gives only the year of commissioning, which is read as 1 January.")
+    table.source.note("gives only the year of commissioning, which is read as 1 January.")
     return np.array(table.texts(column), dtype="datetime64[D]")
 
 

@@ -102,3 +102,17 @@ def test_register_keeps_every_small_recent_plant_that_produces(write):
 def test_register_without_a_plant_in_the_period(write):
     with pytest.raises(InputError, match="earlier start_year"):
         read(write(REGISTER), start_year=2020)
+    assert len(read(write(REGISTER), start_year=2010).rows) == 1
+
+
+def test_a_register_with_no_plant_to_take_names_the_cause(write):
+    text = "id,type,owner,start,mw,gwh,area\n1,Vannkraft,Test AS,20.01.2006,1.5,5.0,NO2\n"
+    ours = ["license_id", "plant_type", "owner", "commissioned_date", "capacity_mw"]
+    ours += ["production_gwh", "price_area"]
+    columns = dict(zip(ours, text.split()[0].split(","), strict=True))
+    with pytest.raises(InputError, match=r"column type: .*only of type Vannkraft. Write Kraftverk"):
+        read(write(text), columns=columns)
+    text = text.replace("Vannkraft", "Kraftverk")
+    assert list(read(write(text), columns=columns).rows.capacity_mw) == [1.5]
+    with pytest.raises(InputError, match=r"column mw: .*the smallest has 1500.*in MW"):
+        read(write(text.replace("1.5", "1500")), columns=columns)
