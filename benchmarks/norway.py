@@ -13,7 +13,7 @@ from _memory import peak_mb
 from numba import njit
 
 import hydrosim
-from hydrosim.days import NEVER
+from hydrosim.numerics.days import NEVER
 from hydrosim.plant import dispatch as kernel
 
 REPEATS = 21

@@ -31,7 +31,7 @@ from backtest_fit import (
     simulate,
 )
 
-from hydrosim.charts.page import COLORS
+from hydrosim.answers.page import COLORS
 
 ROOT = Path(__file__).parents[1]
 FORECAST_TO, HOLDOUT_FROM = 2025, 2013

@@ -16,11 +16,11 @@ from pydantic import BaseModel
 import hydrosim
 from hydrosim.appraisal.kinds import KINDS as CASES
 from hydrosim.cli import app
+from hydrosim.keys.base import classes_in
 from hydrosim.policy.kinds import KINDS as SCHEMES
 from hydrosim.policy.scheme import Scheme
 from hydrosim.results.tables import TABLES
 from hydrosim.scenario.schema import ScenarioSettings
-from hydrosim.settings import classes_in
 
 RELEASED = Path(__file__).parents[1] / "tests" / "released"
 SCHEME_HOOKS = "terms", "pay", "sets_the_price", "taxable", "payer"

@@ -12,11 +12,11 @@ from typing import Any, get_args
 from pydantic import BaseModel
 from pydantic.fields import FieldInfo
 
+from hydrosim.keys.base import classes_in
 from hydrosim.policy.kinds import KINDS
 from hydrosim.policy.scheme import Scheme
 from hydrosim.results.tables import TABLES
 from hydrosim.scenario.schema import ScenarioSettings
-from hydrosim.settings import classes_in
 
 DOCS = Path(__file__).parents[1] / "docs"
 NOTICE = "<!-- Written by scripts/write_reference.py from the code. -->"

@@ -4,8 +4,8 @@ from pathlib import Path
 from types import SimpleNamespace
 
 import hydrosim
+from hydrosim.numerics.streams import Streams
 from hydrosim.simulation.run import simulate
-from hydrosim.streams import Streams
 
 TOY = Path(__file__).with_name("toy.toml")
 

@@ -1,6 +1,6 @@
 import numpy as np
 
-from hydrosim.days import NEVER, month_start
+from hydrosim.numerics.days import NEVER, month_start
 
 
 def test_months_start_when_numpys_calendar_says_so():

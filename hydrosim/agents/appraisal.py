@@ -12,7 +12,7 @@ from hydrosim.agents.costing import Costing
 from hydrosim.agents.rules import RULES, Prospect
 from hydrosim.agents.settings import INVESTOR_TYPES, InvestorSettings
 from hydrosim.agents.sizes import Menu
-from hydrosim.days import YEAR, Ints, Mask
+from hydrosim.numerics.days import YEAR, Ints, Mask
 from hydrosim.policy.program import Program, Projects, Published
 from hydrosim.valuation.discounting import annuity_factor
 from hydrosim.valuation.exact.risk import NO_RISK

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from hydrosim.agents.settings import Behavior
-from hydrosim.days import NEVER, YEAR, Ints, Mask, day_of, month_start
+from hydrosim.numerics.days import NEVER, YEAR, Ints, Mask, day_of, month_start
 from hydrosim.policy.kinds import Certificates
 from hydrosim.policy.program import Program, Projects, Published
 from hydrosim.policy.timeline import Standing

@@ -4,7 +4,7 @@ import numpy as np
 
 from hydrosim.agents.appraisal import Appraiser
 from hydrosim.agents.sizes import Menu
-from hydrosim.days import NEVER, Mask
+from hydrosim.numerics.days import NEVER, Mask
 from hydrosim.policy.auction import AuctionProgram
 from hydrosim.policy.program import Program, Projects, Published
 from hydrosim.valuation.numbers import Floats

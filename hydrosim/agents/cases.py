@@ -10,8 +10,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from hydrosim.agents.beliefs import WAITS
-from hydrosim.compiled import kernel
-from hydrosim.days import YEAR, Ints, Mask
+from hydrosim.numerics.compiled import kernel
+from hydrosim.numerics.days import YEAR, Ints, Mask
 from hydrosim.valuation.numbers import Floats
 
 KEPT_STEPS = 20

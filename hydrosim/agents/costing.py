@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from hydrosim.days import YEAR, Ints
+from hydrosim.numerics.days import YEAR, Ints
 from hydrosim.policy.program import Projects, Published
 from hydrosim.valuation.numbers import Floats
 from hydrosim.valuation.taxes import Plant, Taxes, net_cost

@@ -8,7 +8,7 @@ import mesa
 from hydrosim.agents.licenses import Licenses
 from hydrosim.agents.population import split
 from hydrosim.agents.settings import Behavior, InvestorSettings
-from hydrosim.streams import Streams
+from hydrosim.numerics.streams import Streams
 
 
 @dataclass(frozen=True)

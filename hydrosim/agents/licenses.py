@@ -6,10 +6,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from hydrosim.agents.settings import Population
-from hydrosim.days import YEAR, Ints, new_year, whole_days
+from hydrosim.keys.base import FIRST_YEAR, LAST_YEAR, in_year
+from hydrosim.numerics.days import YEAR, Ints, new_year, whole_days
+from hydrosim.numerics.streams import Streams
 from hydrosim.plant.settings import PlantSettings
-from hydrosim.settings import FIRST_YEAR, LAST_YEAR, in_year
-from hydrosim.streams import Streams
 from hydrosim.valuation.numbers import Floats
 
 Names = NDArray[np.object_]

@@ -5,9 +5,9 @@ import pandas as pd
 
 from hydrosim.agents.licenses import CostIndex, Licenses, Names
 from hydrosim.agents.settings import INVESTOR_TYPES, Population
-from hydrosim.days import Ints, days_of, new_year, whole_days
-from hydrosim.settings import in_year
-from hydrosim.streams import Streams
+from hydrosim.keys.base import in_year
+from hydrosim.numerics.days import Ints, days_of, new_year, whole_days
+from hydrosim.numerics.streams import Streams
 from hydrosim.valuation.numbers import Floats
 
 # The mean time from license to decision, for each type (Nygård, Section 4.3).

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from hydrosim.registry import Registry
+from hydrosim.keys.registry import Registry
 from hydrosim.valuation.exact import PolicyRisk, exact_rule
 from hydrosim.valuation.numbers import Floats
 from hydrosim.valuation.project import Beliefs, Decision, PresentValues, npv_rule

@@ -6,7 +6,7 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
 from hydrosim.agents.rules import RULES
-from hydrosim.settings import (
+from hydrosim.keys.base import (
     NonNegative,
     Positive,
     Rate,

@@ -9,8 +9,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from hydrosim.agents.licenses import Licenses
-from hydrosim.compiled import kernel
-from hydrosim.days import Ints, Mask
+from hydrosim.numerics.compiled import kernel
+from hydrosim.numerics.days import Ints, Mask
 from hydrosim.plant.settings import SizeChoice
 from hydrosim.policy.program import Program, Projects
 from hydrosim.valuation.curves import cost_of_smaller

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from hydrosim.agents.rules import RULES, Prospect
-from hydrosim.days import NEVER, YEAR, Ints, Mask
+from hydrosim.numerics.days import NEVER, YEAR, Ints, Mask
 from hydrosim.plant.settings import ReservoirSettings
 from hydrosim.policy.program import Projects, Published
 from hydrosim.valuation.discounting import annuity_factor

@@ -7,12 +7,12 @@ import os
 from collections.abc import Iterable, Mapping
 from typing import Any
 
-from hydrosim.appraisal.answer import Appraisal
+from hydrosim.answers.answer import Answer
 
-__all__ = ["Appraisal", "reproduce", "sweep", "value"]
+__all__ = ["reproduce", "sweep", "value"]
 
 
-def value(case: str | os.PathLike[str], overrides: Mapping[str, Any] | None = None) -> Appraisal:
+def value(case: str | os.PathLike[str], overrides: Mapping[str, Any] | None = None) -> Answer:
     """Appraise a case, given as a path or a bundled name. `overrides` has dotted keys.
 
     >>> round(value("capacity", {"volatility": 0.20})["trigger_price"], 2)
@@ -28,7 +28,7 @@ def sweep(
     key: str,
     values: Iterable[Any],
     overrides: Mapping[str, Any] | None = None,
-) -> Appraisal:
+) -> Answer:
     """Appraise a case once for each of the `values` of one dotted `key`.
 
     >>> [row["decision"] for row in sweep("capacity", "price", [20, 25])["rows"]]
@@ -40,7 +40,7 @@ def sweep(
     return sweep_case(CaseFile.read(case), key, list(values), overrides or {})
 
 
-def reproduce() -> Appraisal:
+def reproduce() -> Answer:
     """Compute the papers' figures, and set each beside the published one."""
     from hydrosim.appraisal.reproduction import report
 

@@ -8,9 +8,10 @@ from typing import Any
 
 import numpy as np
 
-from hydrosim.appraisal.answer import Appraisal, Figure
+from hydrosim.answers.answer import Answer
+from hydrosim.answers.charts import Chart
+from hydrosim.answers.figures import Figure
 from hydrosim.appraisal.kinds import KINDS
-from hydrosim.charts import Chart
 from hydrosim.errors import InputError
 from hydrosim.scenario.documents import Document, locate, lookup, override, read_document
 from hydrosim.scenario.validation import validate
@@ -32,7 +33,7 @@ class CaseFile:
             document = override(document, {"river.file": str(path.parent / file)})
         return cls(os.fspath(case), document)
 
-    def appraise(self, overrides: Mapping[str, Any], flag: str = "--set") -> Appraisal:
+    def appraise(self, overrides: Mapping[str, Any], flag: str = "--set") -> Answer:
         """Check the case with its overrides, and answer it. `flag` says where they came from."""
 
         def source(key: str) -> str:

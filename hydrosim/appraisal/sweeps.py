@@ -4,9 +4,10 @@ import math
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
-from hydrosim.appraisal.answer import PERCENT, Appraisal, Column, Figure, Table
+from hydrosim.answers.answer import Answer
+from hydrosim.answers.charts import Chart, Series
+from hydrosim.answers.figures import PERCENT, Column, Figure, Table
 from hydrosim.appraisal.loading import CaseFile
-from hydrosim.charts import Chart, Series
 from hydrosim.errors import InputError
 from hydrosim.scenario.documents import parse_assignments
 
@@ -39,7 +40,7 @@ def parse_sweep(text: str) -> tuple[str, list[Any]]:
 
 def sweep_case(
     case: CaseFile, key: str, values: Sequence[Any], overrides: Mapping[str, Any]
-) -> Appraisal:
+) -> Answer:
     """A row of figures for each value. The JSON has them all, and the text the main ones."""
     if not values:
         raise InputError(f"the sweep of {key} needs at least one value.")
@@ -60,7 +61,7 @@ def sweep_case(
         if name != key
     ]
     main = [column for column in columns if figures[column.key].main]
-    return Appraisal(
+    return Answer(
         headline=f"{case.name} at {len(values)} values of {key}",
         figures=[Figure("sweep", "", key)],
         tables=[
@@ -74,7 +75,7 @@ def sweep_case(
     )
 
 
-def _answer_at(case: CaseFile, key: str, value: Any, overrides: Mapping[str, Any]) -> Appraisal:
+def _answer_at(case: CaseFile, key: str, value: Any, overrides: Mapping[str, Any]) -> Answer:
     try:
         return case.appraise(
             {**overrides, key: value}, "--set or --sweep" if overrides else "--sweep"

@@ -2,7 +2,7 @@
 
 import math
 
-from hydrosim.appraisal.answer import PERCENT, Figure
+from hydrosim.answers.figures import PERCENT, Figure
 from hydrosim.appraisal.kinds.base import Case
 from hydrosim.valuation.capacity import CapacityChoice, Margin
 from hydrosim.valuation.numbers import Numbers

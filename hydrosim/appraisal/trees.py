@@ -3,9 +3,9 @@
 import math
 from collections.abc import Iterator, Mapping
 
-from hydrosim.appraisal.answer import Column, Table
-from hydrosim.appraisal.text import number
-from hydrosim.charts import Chart, Series
+from hydrosim.answers.charts import Chart, Series
+from hydrosim.answers.figures import Column, Table
+from hydrosim.answers.text import number
 from hydrosim.valuation.trees import DecisionTree, Nodes
 
 _MOST_STEPS_PRINTED = 8

@@ -8,9 +8,9 @@ import pandas as pd
 
 from hydrosim.markets.hours import kind_of_day, ranked_hours
 from hydrosim.markets.reverting import RevertingPrices
+from hydrosim.numerics.streams import Streams
 from hydrosim.plant.reservoir import Paths, Reservoir
 from hydrosim.plant.settings import Storage
-from hydrosim.streams import Streams
 from hydrosim.valuation.numbers import Floats
 
 _DAYS = 365

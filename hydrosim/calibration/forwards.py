@@ -6,12 +6,12 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
+from hydrosim.answers.charts import Chart, Series
 from hydrosim.calibration.options import Options
 from hydrosim.calibration.result import Calibration, Estimate, Reading, calibration
-from hydrosim.charts import Chart, Series
-from hydrosim.days import YEAR
 from hydrosim.errors import InputError
 from hydrosim.inputs.forwards import read_forwards
+from hydrosim.numerics.days import YEAR
 from hydrosim.valuation.estimation import trend_from_forwards, volatility_from_quotes
 
 

@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from hydrosim.appraisal.answer import Column, Table
-from hydrosim.charts import Chart, Series
+from hydrosim.answers.charts import Chart, Series
+from hydrosim.answers.figures import Column, Table
 
 _KINDS = ("winter_weekday", "winter_weekend", "summer_weekday", "summer_weekend")
 

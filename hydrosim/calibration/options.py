@@ -3,8 +3,8 @@
 from pydantic import Field
 
 from hydrosim.inputs.format import FileFormat
+from hydrosim.keys.base import NonNegative, Settings
 from hydrosim.scenario.schema import SpotReading
-from hydrosim.settings import NonNegative, Settings
 
 
 class _Forwards(Settings):

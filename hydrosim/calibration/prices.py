@@ -12,14 +12,14 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from hydrosim.answers.charts import Chart, Series
 from hydrosim.calibration.hours import hourly_profile
 from hydrosim.calibration.options import Options
 from hydrosim.calibration.result import Calibration, Estimate, Reading, calibration
-from hydrosim.charts import Chart, Series
-from hydrosim.days import YEAR
 from hydrosim.errors import InputError
 from hydrosim.inputs.prices import read_prices
-from hydrosim.streams import mean_reverting
+from hydrosim.numerics.days import YEAR
+from hydrosim.numerics.streams import mean_reverting
 from hydrosim.valuation.numbers import Floats
 
 _FEWEST_DAYS, _DAYS_FOR_A_SEASON, _FEWEST_YEARS = 60, 330, 5

@@ -10,8 +10,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from hydrosim.appraisal.answer import Appraisal, Column, Figure, Table
-from hydrosim.charts import Chart
+from hydrosim.answers.answer import Answer
+from hydrosim.answers.charts import Chart
+from hydrosim.answers.figures import Column, Figure, Table
 from hydrosim.inputs.flows import FlowFile
 from hydrosim.inputs.prices import PriceFile
 
@@ -45,7 +46,7 @@ class Estimate:
     standard_error: float = math.nan
 
 
-class Calibration(Appraisal):
+class Calibration(Answer):
     """Print it, look up a figure by its key, or take `to_dict()` or `plot(path)`."""
 
     def __repr__(self) -> str:

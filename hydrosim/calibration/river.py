@@ -6,10 +6,10 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from hydrosim.appraisal.answer import Column, Table
+from hydrosim.answers.charts import Chart, Series
+from hydrosim.answers.figures import Column, Table
 from hydrosim.calibration.options import Options
 from hydrosim.calibration.result import Calibration, Estimate, Reading, calibration, toml_key
-from hydrosim.charts import Chart, Series
 from hydrosim.errors import InputError
 from hydrosim.inputs.flows import read_flow
 from hydrosim.inputs.rivers import is_station_table, read_rivers

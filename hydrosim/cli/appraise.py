@@ -1,20 +1,14 @@
 """`hydrosim value` and `hydrosim reproduce`."""
 
-import json
-from pathlib import Path
 from typing import Annotated
 
 import typer
 
 from hydrosim import appraisal
+from hydrosim.cli.showing import Json, Plot, show
 from hydrosim.errors import InputError
 
 app = typer.Typer()
-
-Json = Annotated[bool, typer.Option("--json", help="Print one JSON object instead of text.")]
-Plot = Annotated[
-    Path | None, typer.Option(metavar="FILE", help="Write the charts to this HTML file.")
-]
 
 
 @app.command()
@@ -54,16 +48,3 @@ def reproduce(as_json: Json = False) -> None:
     show(answer, as_json)
     if answer["missed"]:
         raise typer.Exit(1)
-
-
-def show(answer: appraisal.Appraisal, as_json: bool, plot: Path | None = None) -> None:
-    """Print an answer, and write its charts if asked to."""
-    if plot:
-        answer.plot(plot)
-        typer.echo(f"Wrote {plot}", err=True)
-    if as_json:
-        typer.echo(json.dumps(answer.to_dict(), indent=2, allow_nan=False))
-        return
-    headline, _, rest = str(answer).partition("\n")
-    typer.secho(headline, bold=True)
-    typer.echo(rest)

@@ -7,8 +7,8 @@ from typing import Annotated
 import typer
 
 import hydrosim
-from hydrosim.cli.appraise import Json, Plot, show
 from hydrosim.cli.scenarios import Assignments, overrides
+from hydrosim.cli.showing import Json, Plot, show
 
 app = typer.Typer()
 

@@ -8,8 +8,8 @@ from typing import Annotated
 import typer
 
 import hydrosim
-from hydrosim.cli.appraise import Json
 from hydrosim.cli.scenarios import Assignments, overrides
+from hydrosim.cli.showing import Json
 from hydrosim.errors import InputError
 
 app = typer.Typer()

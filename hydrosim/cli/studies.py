@@ -6,7 +6,6 @@ from typing import Annotated, Any
 
 import typer
 
-from hydrosim.cli.appraise import Json, Plot
 from hydrosim.cli.scenarios import (
     Assignments,
     Overwrite,
@@ -19,6 +18,7 @@ from hydrosim.cli.scenarios import (
     show_results,
     stopping_politely,
 )
+from hydrosim.cli.showing import Json, Plot
 from hydrosim.errors import InputError
 
 app = typer.Typer()

@@ -6,10 +6,10 @@ from typing import Any
 
 import pandas as pd
 
+from hydrosim.answers.text import aligned
 from hydrosim.inference.implied import RULE_NAMES
 from hydrosim.inference.probit import TERMS
 from hydrosim.results.formats import records
-from hydrosim.results.text import aligned
 
 _TABLES = ("implied_subsidies", "probit", "probit_fit", "rule_shares")
 _WHO = {

@@ -13,7 +13,7 @@ from hydrosim.inputs.reader import read_table
 from hydrosim.inputs.source import Source
 from hydrosim.inputs.spelling import MISSING
 from hydrosim.inputs.table import Table, Vocabulary
-from hydrosim.settings import FIRST_YEAR, LAST_YEAR
+from hydrosim.keys.base import FIRST_YEAR, LAST_YEAR
 from hydrosim.valuation.numbers import Floats
 
 _OUTCOMES: Vocabulary = {

@@ -6,8 +6,8 @@ import numpy as np
 import pandas as pd
 
 from hydrosim.agents.rules import RULES, Prospect, Rule
-from hydrosim.days import YEAR
 from hydrosim.errors import InputError
+from hydrosim.numerics.days import YEAR
 from hydrosim.scenario.schema import ScenarioSettings
 from hydrosim.valuation.exact import PolicyRisk
 from hydrosim.valuation.numbers import Floats

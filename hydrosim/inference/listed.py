@@ -12,10 +12,10 @@ from hydrosim.agents.settings import INVESTOR_TYPES
 from hydrosim.errors import InputError
 from hydrosim.inference.files import read_outcomes
 from hydrosim.inference.observations import Observations, observed_settings
+from hydrosim.numerics.streams import Streams
 from hydrosim.scenario.loading import load
 from hydrosim.scenario.schema import ScenarioSettings
 from hydrosim.scenario.variant import Variant
-from hydrosim.streams import Streams
 
 
 def from_table(

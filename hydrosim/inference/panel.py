@@ -4,13 +4,22 @@ import numpy as np
 import pandas as pd
 
 from hydrosim.agents.licenses import CostIndex
-from hydrosim.days import NEVER, YEAR, Ints, day_of, days_of, month_start, new_year, whole_days
 from hydrosim.errors import InputError
 from hydrosim.inference.observations import Observations
+from hydrosim.keys.base import in_year
+from hydrosim.numerics.days import (
+    NEVER,
+    YEAR,
+    Ints,
+    day_of,
+    days_of,
+    month_start,
+    new_year,
+    whole_days,
+)
 from hydrosim.policy.scheme import Risk
 from hydrosim.policy.timeline import standings
 from hydrosim.scenario.schema import ScenarioSettings
-from hydrosim.settings import in_year
 from hydrosim.valuation.discounting import annuity_factor
 from hydrosim.valuation.numbers import Floats
 

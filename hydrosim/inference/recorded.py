@@ -4,9 +4,9 @@ import numpy as np
 import pandas as pd
 from pydantic import ValidationError
 
-from hydrosim.days import YEAR
 from hydrosim.errors import InputError
 from hydrosim.inference.observations import Observations, observed_settings
+from hydrosim.numerics.days import YEAR
 from hydrosim.results.detail import detailed_run
 from hydrosim.results.reading import Results
 from hydrosim.scenario.schema import ScenarioSettings

@@ -8,10 +8,10 @@ import pyarrow as pa
 import pyarrow.compute as pc
 from numpy.typing import NDArray
 
-from hydrosim.days import Ints, Mask
 from hydrosim.inputs.grid import Cells, as_mask, first, is_among, is_blank, matches, plain
 from hydrosim.inputs.spelling import CLOCK, COMPACT_DAY, DATE, MISSING, MONTHS
 from hydrosim.inputs.table import Table
+from hydrosim.numerics.days import Ints, Mask
 
 Days: TypeAlias = NDArray[np.datetime64]
 

@@ -13,12 +13,12 @@ import pyarrow as pa
 import pyarrow.compute as pc
 import python_calamine as calamine
 
+from hydrosim.answers.words import listing
 from hydrosim.inputs.decoding import decode
 from hydrosim.inputs.delimited import text_grid
 from hydrosim.inputs.grid import Cells, Grid, by_rows, first, pack, tidy
 from hydrosim.inputs.source import Source
 from hydrosim.inputs.spelling import fold
-from hydrosim.words import listing
 
 MAX_BYTES = 100_000_000
 MAX_UNPACKED_BYTES = 400_000_000

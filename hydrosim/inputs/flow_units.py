@@ -8,12 +8,12 @@ from typing import Literal
 import numpy as np
 import pandas as pd
 
+from hydrosim.answers.words import counted
 from hydrosim.inputs.flows import daily_flow, read_records
 from hydrosim.inputs.format import FileFormat
 from hydrosim.inputs.periods import Records
 from hydrosim.inputs.source import Source
 from hydrosim.inputs.spelling import fold
-from hydrosim.words import counted
 
 Unit = Literal["m3/s", "l/s", "mm/day", "mm"]
 

@@ -7,6 +7,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
+from hydrosim.answers.words import counted, listing
 from hydrosim.errors import InputError
 from hydrosim.inputs.format import FileFormat
 from hydrosim.inputs.grid import is_among
@@ -25,7 +26,6 @@ from hydrosim.inputs.series import (
 from hydrosim.inputs.source import Source
 from hydrosim.inputs.spelling import fold, name_key, price_area
 from hydrosim.inputs.table import Table, Vocabulary
-from hydrosim.words import counted, listing
 
 _LONGEST_FILLED = {"day": 7, "week": 9, "month": 31}
 

@@ -4,7 +4,7 @@ from typing import Literal
 
 from pydantic import Field, field_validator
 
-from hydrosim.settings import Settings
+from hydrosim.keys.base import Settings
 
 
 class FileFormat(Settings):

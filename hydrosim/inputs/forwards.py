@@ -7,6 +7,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
+from hydrosim.answers.words import counted, listing
 from hydrosim.inputs.dates import read_dates
 from hydrosim.inputs.format import FileFormat
 from hydrosim.inputs.numbers import holds_numbers, read_numbers
@@ -14,7 +15,6 @@ from hydrosim.inputs.reader import read_table
 from hydrosim.inputs.source import Source
 from hydrosim.inputs.spelling import is_date
 from hydrosim.inputs.table import Table, Vocabulary
-from hydrosim.words import counted, listing
 
 _COLUMNS: Vocabulary = {
     "date": ("dato", "trade date", "trading day", "quote date", "handelsdato"),

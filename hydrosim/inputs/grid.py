@@ -10,7 +10,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from hydrosim.days import Ints, Mask
+from hydrosim.numerics.days import Ints, Mask
 
 Cells: TypeAlias = Any
 """An Arrow array of strings. Its regular expressions run compiled, and in linear time."""

@@ -7,9 +7,9 @@ from itertools import zip_longest
 
 import numpy as np
 
-from hydrosim.days import Ints
 from hydrosim.inputs.grid import Grid, matches
 from hydrosim.inputs.spelling import area_in, fold, is_date, is_number, is_unit, name_key
+from hydrosim.numerics.days import Ints
 
 _TOP_ROWS = 300
 _SUMMARY = re.compile(

@@ -7,6 +7,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
+from hydrosim.answers.words import counted, listing
 from hydrosim.inputs.dates import Days, read_dates
 from hydrosim.inputs.format import FileFormat
 from hydrosim.inputs.grid import is_among, matches, plain
@@ -17,7 +18,6 @@ from hydrosim.inputs.source import Source
 from hydrosim.inputs.spelling import MISSING, fold, name_key, price_area
 from hydrosim.inputs.table import Table, Vocabulary
 from hydrosim.valuation.numbers import Floats
-from hydrosim.words import counted, listing
 
 SMALL_HYDRO_MW = 10
 

@@ -6,7 +6,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from hydrosim.days import Mask
+from hydrosim.answers.words import shorten
 from hydrosim.inputs.grid import Cells, as_mask, first, is_among, matches, plain
 from hydrosim.inputs.spelling import (
     COMMA_NUMBER,
@@ -18,8 +18,8 @@ from hydrosim.inputs.spelling import (
     is_number,
 )
 from hydrosim.inputs.table import Table
+from hydrosim.numerics.days import Mask
 from hydrosim.valuation.numbers import Floats
-from hydrosim.words import shorten
 
 _PATTERNS = {".": POINT_NUMBER, ",": COMMA_NUMBER}
 _OTHER_MARK = {".": ",", ",": "."}

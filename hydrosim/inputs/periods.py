@@ -6,7 +6,6 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from hydrosim.days import Ints
 from hydrosim.inputs.dates import calendar_days
 from hydrosim.inputs.files import read_grids
 from hydrosim.inputs.grid import Grid
@@ -15,6 +14,7 @@ from hydrosim.inputs.series import refuse_codes
 from hydrosim.inputs.source import Source
 from hydrosim.inputs.spelling import MONTHS, fold
 from hydrosim.inputs.table import Table
+from hydrosim.numerics.days import Ints
 from hydrosim.valuation.numbers import Floats
 
 _PORTUGUESE = {"fev": 2, "abr": 4, "mai": 5, "ago": 8, "set": 9, "out": 10, "dez": 12}

@@ -3,10 +3,10 @@
 import re
 from dataclasses import dataclass
 
+from hydrosim.answers.words import listing
 from hydrosim.errors import InputError
 from hydrosim.inputs.source import Source
 from hydrosim.inputs.spelling import fold
-from hydrosim.words import listing
 
 CURRENCY_KEY, UNIT_KEY = "power.spot_currency", "power.spot_unit"
 

@@ -6,6 +6,7 @@ from pathlib import Path
 
 import pandas as pd
 
+from hydrosim.answers.words import counted, listing
 from hydrosim.errors import InputError
 from hydrosim.inputs.format import FileFormat
 from hydrosim.inputs.grid import is_among
@@ -16,7 +17,6 @@ from hydrosim.inputs.series import TIME_COLUMNS, find_timing, read_series, spans
 from hydrosim.inputs.source import Source
 from hydrosim.inputs.spelling import area_in, fold, name_key, name_keys, price_area
 from hydrosim.inputs.table import Table, Vocabulary
-from hydrosim.words import counted, listing
 
 _COLUMN_KEY = "power.spot_column"
 _COLUMNS: Vocabulary = {

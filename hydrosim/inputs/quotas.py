@@ -7,6 +7,7 @@ from pathlib import Path
 
 import numpy as np
 
+from hydrosim.answers.words import listing
 from hydrosim.inputs.dates import read_dates
 from hydrosim.inputs.format import FileFormat
 from hydrosim.inputs.grid import Grid, pack
@@ -15,9 +16,8 @@ from hydrosim.inputs.reader import read_table
 from hydrosim.inputs.source import Source
 from hydrosim.inputs.spelling import COMPACT_DAY, DAY, fold
 from hydrosim.inputs.table import Table, Vocabulary
-from hydrosim.settings import FIRST_YEAR, LAST_YEAR
+from hydrosim.keys.base import FIRST_YEAR, LAST_YEAR
 from hydrosim.valuation.numbers import Floats
-from hydrosim.words import listing
 
 _COLUMNS: Vocabulary = {
     "year": ("år", "compliance year"),

@@ -5,7 +5,7 @@ from itertools import zip_longest
 
 import numpy as np
 
-from hydrosim.days import Ints
+from hydrosim.answers.words import counted, listing
 from hydrosim.errors import InputError
 from hydrosim.inputs.files import read_grids
 from hydrosim.inputs.grid import Grid, first, is_among
@@ -13,7 +13,7 @@ from hydrosim.inputs.layout import Head, find_body, find_head
 from hydrosim.inputs.source import Source
 from hydrosim.inputs.spelling import fold, name_key, name_keys
 from hydrosim.inputs.table import Table, Vocabulary
-from hydrosim.words import counted, listing
+from hydrosim.numerics.days import Ints
 
 
 def read_table(

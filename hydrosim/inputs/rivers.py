@@ -9,6 +9,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
+from hydrosim.answers.words import listing
 from hydrosim.errors import InputError
 from hydrosim.inputs.flows import FLOW_COLUMNS, station_flow
 from hydrosim.inputs.format import FileFormat
@@ -16,7 +17,6 @@ from hydrosim.inputs.reader import read_table
 from hydrosim.inputs.source import Source
 from hydrosim.inputs.spelling import price_area
 from hydrosim.inputs.table import Table, Vocabulary
-from hydrosim.words import listing
 
 _STATION_COLUMNS: Vocabulary = {
     "file": ("file name", "path", "fil", "filnavn"),

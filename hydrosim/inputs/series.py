@@ -6,14 +6,14 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
-from hydrosim.days import Ints, Mask
+from hydrosim.answers.words import counted, listing
 from hydrosim.inputs.dates import Days, Stamps, calendar_days, read_dates, read_times
 from hydrosim.inputs.grid import first
 from hydrosim.inputs.numbers import holds_numbers, read_numbers
 from hydrosim.inputs.spelling import fold, is_date, name_key
 from hydrosim.inputs.table import Table, Vocabulary
+from hydrosim.numerics.days import Ints, Mask
 from hydrosim.valuation.numbers import Floats
-from hydrosim.words import counted, listing
 
 TIME_COLUMNS: Vocabulary = {
     "date": ("dato", "datum", "datetime", "timestamp", "tidspunkt", "mtu", "delivery date"),

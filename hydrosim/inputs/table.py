@@ -9,12 +9,12 @@ from typing import TypeAlias
 import numpy as np
 import pyarrow.compute as pc
 
-from hydrosim.days import Ints, Mask
+from hydrosim.answers.words import counted, listing, shorten
 from hydrosim.errors import InputError
 from hydrosim.inputs.grid import Cells, Grid, first, is_blank
 from hydrosim.inputs.source import Source
 from hydrosim.inputs.spelling import name_key, name_keys
-from hydrosim.words import counted, listing, shorten
+from hydrosim.numerics.days import Ints, Mask
 
 Vocabulary: TypeAlias = Mapping[str, Sequence[str]]
 """Our name for each column that a reader looks for, and the other names that files give it."""

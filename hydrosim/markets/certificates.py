@@ -5,15 +5,15 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from hydrosim.compiled import kernel
-from hydrosim.days import YEAR, Calendar, Ints, new_year
 from hydrosim.markets.certificate_price import Entry, Forecast, market_price
 from hydrosim.markets.competitors import CostCurve, Technology, merit_order
 from hydrosim.markets.ledger import Ledger
 from hydrosim.markets.paths import replay_then_drift
 from hydrosim.markets.quotas import MWH_PER_TWH, Quotas, yearly_surprises
 from hydrosim.markets.settings import CertificateSettings, QuotaReview
-from hydrosim.streams import Streams
+from hydrosim.numerics.compiled import kernel
+from hydrosim.numerics.days import YEAR, Calendar, Ints, new_year
+from hydrosim.numerics.streams import Streams
 from hydrosim.valuation.numbers import Floats
 
 _MID_YEAR = 182

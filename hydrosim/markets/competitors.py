@@ -5,10 +5,10 @@ from typing import Self
 
 import numpy as np
 
-from hydrosim.days import YEAR, date_of, new_year
+from hydrosim.keys.base import in_year
 from hydrosim.markets.quotas import MWH_PER_TWH
 from hydrosim.markets.settings import Competitor
-from hydrosim.settings import in_year
+from hydrosim.numerics.days import YEAR, date_of, new_year
 from hydrosim.valuation.numbers import Floats
 
 

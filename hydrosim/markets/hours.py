@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from hydrosim.days import Ints
 from hydrosim.markets.settings import HourlyProfile
+from hydrosim.numerics.days import Ints
 from hydrosim.valuation.numbers import Floats
 
 

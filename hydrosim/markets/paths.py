@@ -4,7 +4,7 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from hydrosim.days import YEAR, Calendar
+from hydrosim.numerics.days import YEAR, Calendar
 from hydrosim.valuation.numbers import Floats
 
 

@@ -5,10 +5,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from hydrosim.days import YEAR, Calendar, Ints, new_year
 from hydrosim.markets.paths import replay_then_drift
 from hydrosim.markets.settings import PowerModel
-from hydrosim.streams import Streams, mean_reverting
+from hydrosim.numerics.days import YEAR, Calendar, Ints, new_year
+from hydrosim.numerics.streams import Streams, mean_reverting
 from hydrosim.valuation.numbers import Floats, Numbers
 
 # The quoted forward is the three-year contract, the longest liquid one (Nygård, Section 4.2).

@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from hydrosim.days import date_of, day_of
+from hydrosim.keys.base import in_year
 from hydrosim.markets.settings import CertificateSettings, QuotaReview
-from hydrosim.settings import in_year
-from hydrosim.streams import Streams
+from hydrosim.numerics.days import date_of, day_of
+from hydrosim.numerics.streams import Streams
 from hydrosim.valuation.numbers import Floats
 
 MWH_PER_TWH = 1e6

@@ -6,10 +6,10 @@ from typing import Annotated
 import numpy as np
 from pydantic import Field
 
-from hydrosim.days import Ints
+from hydrosim.keys.base import NonNegative, Positive, Settings, Share
 from hydrosim.markets.settings import HourlyProfile
-from hydrosim.settings import NonNegative, Positive, Settings, Share
-from hydrosim.streams import mean_reverting
+from hydrosim.numerics.days import Ints
+from hydrosim.numerics.streams import mean_reverting
 from hydrosim.valuation.numbers import Floats
 
 

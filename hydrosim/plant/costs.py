@@ -4,9 +4,9 @@ from typing import Annotated
 
 from pydantic import Field
 
+from hydrosim.keys.base import NonNegative, Settings, Share
 from hydrosim.plant.design import Design
 from hydrosim.plant.turbines import TurbineName
-from hydrosim.settings import NonNegative, Settings, Share
 
 Exponent = Annotated[float, Field(ge=-3, le=3)]
 

@@ -6,9 +6,9 @@ from typing import Annotated
 import numpy as np
 from pydantic import Field
 
-from hydrosim.days import YEAR
+from hydrosim.keys.base import NonNegative, Positive, Settings, Share
+from hydrosim.numerics.days import YEAR
 from hydrosim.plant.turbines import Turbine
-from hydrosim.settings import NonNegative, Positive, Settings, Share
 from hydrosim.valuation.curves import pipe_diameter_m
 from hydrosim.valuation.numbers import Floats, Numbers
 

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from hydrosim.compiled import kernel
-from hydrosim.days import Ints
+from hydrosim.numerics.compiled import kernel
+from hydrosim.numerics.days import Ints
 from hydrosim.valuation.numbers import Floats
 
 # The rows of the arrays that hold one column for each plant.

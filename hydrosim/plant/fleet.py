@@ -5,7 +5,7 @@ from functools import lru_cache
 
 import numpy as np
 
-from hydrosim.days import NEVER, Calendar, Ints, new_year
+from hydrosim.numerics.days import NEVER, Calendar, Ints, new_year
 from hydrosim.plant import dispatch as kernel
 from hydrosim.plant.rivers import Rivers
 from hydrosim.plant.settings import PlantSettings

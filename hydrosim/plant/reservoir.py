@@ -10,7 +10,7 @@ from typing import Self
 
 import numpy as np
 
-from hydrosim.days import YEAR, Ints
+from hydrosim.numerics.days import YEAR, Ints
 from hydrosim.plant import scheduling as kernel
 from hydrosim.plant.rivers import through_the_year
 from hydrosim.plant.settings import Storage

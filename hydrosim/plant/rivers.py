@@ -5,9 +5,9 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
-from hydrosim.days import YEAR, Calendar, Ints
+from hydrosim.numerics.days import YEAR, Calendar, Ints
+from hydrosim.numerics.streams import Streams, fading_mean, mean_reverting
 from hydrosim.plant.settings import RiverModel
-from hydrosim.streams import Streams, fading_mean, mean_reverting
 from hydrosim.valuation.numbers import Floats
 
 _DAYS = 366

@@ -8,8 +8,8 @@ import math
 import numpy as np
 from numba import njit
 
-from hydrosim.compiled import kernel
-from hydrosim.days import Ints
+from hydrosim.numerics.compiled import kernel
+from hydrosim.numerics.days import Ints
 from hydrosim.valuation.numbers import Floats
 
 # The columns of a guide, which has a row for each day of the year.

@@ -4,7 +4,7 @@ from typing import Annotated, Self
 
 from pydantic import Field, model_validator
 
-from hydrosim.settings import NonNegative, Positive, Rate, Settings, Share
+from hydrosim.keys.base import NonNegative, Positive, Rate, Settings, Share
 
 Trend = Annotated[Rate, Field(ge=-0.05, le=0.05)]
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from hydrosim.days import YEAR, Ints
+from hydrosim.numerics.days import YEAR, Ints
 from hydrosim.valuation.numbers import Floats
 
 TRIAL_FLOWS = np.geomspace(0.005, 5000, 160)

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from hydrosim.days import NEVER, YEAR, Calendar, Ints, Mask
+from hydrosim.numerics.days import NEVER, YEAR, Calendar, Ints, Mask
 from hydrosim.plant import dispatch as river_kernel
 from hydrosim.plant import scheduling as kernel
 from hydrosim.plant.fleet import Fleet, Water

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from hydrosim.days import NEVER, Ints, Mask, whole_days
+from hydrosim.numerics.days import NEVER, Ints, Mask, whole_days
 from hydrosim.policy.kinds import Auction
 from hydrosim.policy.program import Program, Projects, Published
 from hydrosim.policy.timeline import Standing

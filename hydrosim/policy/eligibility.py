@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hydrosim.compiled import kernel
-from hydrosim.days import NEVER, Ints, day_of, whole_days
+from hydrosim.numerics.compiled import kernel
+from hydrosim.numerics.days import NEVER, Ints, day_of, whole_days
 from hydrosim.policy.scheme import Scheme
 from hydrosim.valuation.numbers import Floats
 

@@ -8,11 +8,11 @@ from typing import Annotated, Any, ClassVar, Literal, Self
 import numpy as np
 from pydantic import Field, model_validator
 
+from hydrosim.keys.base import Date, NonNegative, Positive, Share
+from hydrosim.keys.registry import Registry
 from hydrosim.policy.scheme import Scheme
 from hydrosim.policy.tax import Books
 from hydrosim.policy.terms import Outlook, SchemeYear, Terms
-from hydrosim.registry import Registry
-from hydrosim.settings import Date, NonNegative, Positive, Share
 from hydrosim.valuation.numbers import Floats, Numbers
 from hydrosim.valuation.tariff import portuguese_tariff
 from hydrosim.valuation.taxes import tax_bill

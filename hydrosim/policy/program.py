@@ -5,7 +5,7 @@ from typing import Self
 
 import numpy as np
 
-from hydrosim.days import NEVER, YEAR, Ints, Mask, day_of
+from hydrosim.numerics.days import NEVER, YEAR, Ints, Mask, day_of
 from hydrosim.policy.eligibility import Eligibility, order_window, paid_days
 from hydrosim.policy.kinds import Certificates
 from hydrosim.policy.scheme import Scheme

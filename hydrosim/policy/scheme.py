@@ -7,8 +7,8 @@ from typing import Annotated, Any, ClassVar, Literal, Self
 from pydantic import Field, ValidationError, model_validator
 
 from hydrosim.errors import suggestion
+from hydrosim.keys.base import Date, NonNegative, Positive, Settings
 from hydrosim.policy.terms import Outlook, SchemeYear, Terms
-from hydrosim.settings import Date, NonNegative, Positive, Settings
 from hydrosim.valuation.numbers import Floats
 
 Step = Literal["proposal", "promise", "delay", "reversal", "enactment", "amendment", "withdrawal"]

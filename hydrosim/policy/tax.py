@@ -6,7 +6,7 @@ from typing import Annotated, Self
 import numpy as np
 from pydantic import Field, model_validator
 
-from hydrosim.settings import NonNegative, Rate, Schedule, Settings, Share, always, in_year
+from hydrosim.keys.base import NonNegative, Rate, Schedule, Settings, Share, always, in_year
 from hydrosim.valuation.discounting import annuity_factor
 from hydrosim.valuation.numbers import Floats, Numbers
 from hydrosim.valuation.taxes import TaxBase, Taxes

@@ -6,7 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
-from hydrosim.days import Ints, Mask
+from hydrosim.numerics.days import Ints, Mask
 from hydrosim.policy.tax import Books
 from hydrosim.valuation.discounting import annuity_factor
 from hydrosim.valuation.numbers import Floats, Numbers

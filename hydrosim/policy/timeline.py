@@ -5,9 +5,9 @@ from typing import Literal
 
 import numpy as np
 
-from hydrosim.days import NEVER, YEAR, date_of, day_of, new_year
+from hydrosim.keys.base import LAST_YEAR
+from hydrosim.numerics.days import NEVER, YEAR, date_of, day_of, new_year
 from hydrosim.policy.scheme import Announcement, Scheme, Step
-from hydrosim.settings import LAST_YEAR
 
 Status = Literal["none", "proposed", "promised", "law"]
 

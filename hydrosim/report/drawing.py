@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from hydrosim.charts.page import COLORS
+from hydrosim.answers.page import COLORS
 
 Spec = dict[str, Any]
 

@@ -6,7 +6,7 @@ from itertools import cycle
 
 import pandas as pd
 
-from hydrosim.charts.page import COLORS
+from hydrosim.answers.page import COLORS
 from hydrosim.report.drawing import (
     BLACK,
     BLUE,

@@ -9,15 +9,15 @@ from typing import Any
 
 import pandas as pd
 
-from hydrosim.charts import Chart, Series
-from hydrosim.charts.page import write_page
+from hydrosim.answers.charts import Chart, Series
+from hydrosim.answers.page import write_page
+from hydrosim.answers.words import counted
 from hydrosim.errors import InputError
 from hydrosim.report.timeline import timeline, verdicts
 from hydrosim.report.wording import fixed
 from hydrosim.results.detail import DetailedRun, detailed_run
 from hydrosim.results.reading import Results, Source, opened
 from hydrosim.scenario.documents import override
-from hydrosim.words import counted
 
 _RULES = {
     "npv": "builds as soon as the NPV is above zero",

@@ -6,8 +6,8 @@ from typing import Any
 
 import pandas as pd
 
+from hydrosim.answers.text import aligned
 from hydrosim.report.wording import fixed
-from hydrosim.results.text import aligned
 
 _GAUGE = 20
 _LEGEND = (

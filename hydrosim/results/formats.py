@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from hydrosim.results.text import aligned
+from hydrosim.answers.text import aligned
 
 _FORMULA = re.compile(r"(?![+-][\d.]+\Z)\s*[=+@-]")
 

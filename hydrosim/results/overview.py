@@ -6,8 +6,8 @@ from typing import Any
 
 import pandas as pd
 
-from hydrosim.settings import key_in_variant
-from hydrosim.words import counted
+from hydrosim.answers.words import counted
+from hydrosim.keys.base import key_in_variant
 
 Sql = Callable[[str], pd.DataFrame]
 

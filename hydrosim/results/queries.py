@@ -6,11 +6,11 @@ from collections.abc import Iterable, Sequence
 from itertools import takewhile
 from pathlib import Path
 
+from hydrosim.answers.text import aligned
 from hydrosim.bundled import bundled, catalog
 from hydrosim.errors import InputError, suggestion
 from hydrosim.results.database import identifier
 from hydrosim.results.tables import TABLES
-from hydrosim.results.text import aligned
 
 CONVENTIONS = (
     "A named query has rows for each variant and point of a sweep, and its numbers are means over "

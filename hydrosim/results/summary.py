@@ -5,8 +5,8 @@ from typing import Any
 
 import pandas as pd
 
+from hydrosim.answers.text import aligned, bar
 from hydrosim.results.overview import CASE, Overview, Sql, gaps, overview
-from hydrosim.results.text import aligned, bar
 
 _MOST_POINTS = 40
 

@@ -4,11 +4,11 @@ from collections.abc import Iterator
 from itertools import combinations, product
 
 from hydrosim.agents.settings import INVESTOR_TYPES
-from hydrosim.days import NEVER, day_of
+from hydrosim.keys.base import in_year
+from hydrosim.numerics.days import NEVER, day_of
 from hydrosim.policy.kinds import Auction, Certificates, Grant, TaxRelief
 from hydrosim.policy.scheme import Scheme
 from hydrosim.scenario.schema import ScenarioSettings
-from hydrosim.settings import in_year
 
 
 def problems(settings: ScenarioSettings) -> Iterator[str]:

@@ -9,9 +9,9 @@ from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import Any
 
+from hydrosim.answers.words import shorten
 from hydrosim.bundled import Kind, bundled
 from hydrosim.errors import InputError, suggestion
-from hydrosim.words import shorten
 
 Document = dict[str, Any]
 

@@ -4,6 +4,7 @@ from dataclasses import dataclass, field
 from functools import partial
 
 from hydrosim.errors import InputError
+from hydrosim.keys.base import key_in_variant
 from hydrosim.scenario.checks import problems
 from hydrosim.scenario.documents import Document, lookup, override
 from hydrosim.scenario.files import InputFiles
@@ -12,7 +13,6 @@ from hydrosim.scenario.schema import ScenarioSettings
 from hydrosim.scenario.sweep import Point
 from hydrosim.scenario.validation import validate
 from hydrosim.scenario.variant import Variant
-from hydrosim.settings import key_in_variant
 
 
 @dataclass(frozen=True, eq=False)

@@ -7,20 +7,20 @@ from typing import Any, TypeVar
 import pandas as pd
 
 from hydrosim.agents.settings import MOST_LICENSES
-from hydrosim.days import day_of
 from hydrosim.errors import InputError
 from hydrosim.inputs.format import FileFormat
 from hydrosim.inputs.licenses import LicenseFile, read_licenses
 from hydrosim.inputs.prices import read_prices
 from hydrosim.inputs.quotas import read_quotas
 from hydrosim.inputs.rivers import read_rivers
+from hydrosim.keys.base import FIRST_YEAR
+from hydrosim.numerics.days import day_of
 from hydrosim.plant.rivers import whole_years
 from hydrosim.scenario.cautions import cautions
 from hydrosim.scenario.documents import Document, lookup, override
 from hydrosim.scenario.schema import ScenarioSettings
 from hydrosim.scenario.validation import validate
 from hydrosim.scenario.variant import Variant
-from hydrosim.settings import FIRST_YEAR
 
 _Read = TypeVar("_Read")
 

@@ -6,12 +6,12 @@ from pydantic import BeforeValidator, Field, SerializeAsAny, model_validator
 
 from hydrosim.agents.settings import InvestorSettings, Population
 from hydrosim.inputs.format import FileFormat
+from hydrosim.keys.base import ByYear, Positive, Rate, Settings, Year
 from hydrosim.markets.settings import CertificateSettings, ContractSettings, PowerModel
 from hydrosim.plant.settings import PlantSettings, ReservoirSettings, RiverModel
 from hydrosim.policy.kinds import KINDS, Certificates
 from hydrosim.policy.scheme import Scheme
 from hydrosim.policy.tax import TaxSettings
-from hydrosim.settings import ByYear, Positive, Rate, Settings, Year
 
 LONGEST_RUN_YEARS = 150
 

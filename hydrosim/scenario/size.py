@@ -3,11 +3,11 @@
 import os
 from dataclasses import dataclass
 
+from hydrosim.answers.words import counted, disk_space, duration
 from hydrosim.errors import InputError
 from hydrosim.scenario.loading import Scenario
 from hydrosim.scenario.sweep import Axis, Sweep
 from hydrosim.scenario.variant import Variant
-from hydrosim.words import counted, disk_space, duration
 
 MOST_RUNS = 10_000_000
 

@@ -8,10 +8,10 @@ from pydantic import BaseModel, ValidationError
 from pydantic_core import ErrorDetails
 
 from hydrosim.errors import InputError, suggestion
+from hydrosim.keys.base import classes_in
 from hydrosim.policy.kinds import KINDS
 from hydrosim.policy.scheme import Scheme
 from hydrosim.scenario.documents import Document
-from hydrosim.settings import classes_in
 
 _Model = TypeVar("_Model", bound=BaseModel)
 

@@ -8,11 +8,11 @@ import pandas as pd
 
 from hydrosim.agents import population
 from hydrosim.agents.licenses import CostIndex, Licenses
-from hydrosim.days import Calendar
 from hydrosim.inputs.licenses import LicenseFile
+from hydrosim.numerics.days import Calendar
+from hydrosim.numerics.streams import Streams
 from hydrosim.plant.rivers import Rivers, modeled_rivers, resampled_rivers, with_climate_trend
 from hydrosim.scenario.schema import ScenarioSettings
-from hydrosim.streams import Streams
 
 
 @dataclass(frozen=True, eq=False)

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from hydrosim.days import NEVER, YEAR, Ints, day_of, month_start, new_year
+from hydrosim.numerics.days import NEVER, YEAR, Ints, day_of, month_start, new_year
 from hydrosim.policy.program import Program
 from hydrosim.policy.scheme import Scheme
 from hydrosim.policy.tax import Books

@@ -7,10 +7,10 @@ from dataclasses import asdict
 import numpy as np
 from simpy.events import ProcessGenerator
 
-from hydrosim.days import day_of, month_start, new_year, whole_days
 from hydrosim.markets.certificates import Hydro
 from hydrosim.markets.competitors import CostCurve
 from hydrosim.markets.quotas import MWH_PER_TWH
+from hydrosim.numerics.days import day_of, month_start, new_year, whole_days
 from hydrosim.simulation.accounts import Accounts
 from hydrosim.simulation.model import Hour, HydroModel
 

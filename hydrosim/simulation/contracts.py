@@ -5,9 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 from simpy.events import ProcessGenerator
 
-from hydrosim.days import NEVER, YEAR, Ints, new_year, whole_days
+from hydrosim.keys.base import in_year
 from hydrosim.markets.settings import ContractSettings
-from hydrosim.settings import in_year
+from hydrosim.numerics.days import NEVER, YEAR, Ints, new_year, whole_days
 from hydrosim.simulation.model import Hour, HydroModel
 from hydrosim.valuation.numbers import Floats
 from hydrosim.valuation.switching import break_even_contract

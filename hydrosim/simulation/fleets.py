@@ -8,17 +8,17 @@ from functools import lru_cache
 import numpy as np
 
 from hydrosim.agents.licenses import Licenses
-from hydrosim.days import Calendar, Mask, day_of
+from hydrosim.keys.base import always
 from hydrosim.markets.hours import kind_of_day, ranked_hours
 from hydrosim.markets.power import PowerMarket
+from hydrosim.numerics.days import Calendar, Mask, day_of
+from hydrosim.numerics.streams import Streams
 from hydrosim.plant.fleet import Fleet
 from hydrosim.plant.reservoir import Paths
 from hydrosim.plant.rivers import Rivers
 from hydrosim.plant.settings import Storage
 from hydrosim.plant.storage_fleet import Plan, Quotes, StorageFleet
 from hydrosim.scenario.variant import Variant
-from hydrosim.settings import always
-from hydrosim.streams import Streams
 from hydrosim.valuation.numbers import Floats
 
 # Owners practice on weather and prices that no replication has, so they learn nothing of its own.

@@ -4,9 +4,9 @@ import numpy as np
 from simpy.events import ProcessGenerator
 
 from hydrosim.agents.bidding import lowest_bids
-from hydrosim.days import NEVER, Ints, Mask, day_of, whole_days
 from hydrosim.markets.certificates import Charter
 from hydrosim.markets.quotas import MWH_PER_TWH
+from hydrosim.numerics.days import NEVER, Ints, Mask, day_of, whole_days
 from hydrosim.policy.auction import AuctionProgram
 from hydrosim.policy.program import Program, Projects
 from hydrosim.policy.timeline import Standing

@@ -3,7 +3,7 @@
 import numpy as np
 from simpy.events import ProcessGenerator
 
-from hydrosim.days import month_start, whole_days
+from hydrosim.numerics.days import month_start, whole_days
 from hydrosim.simulation.model import Hour, HydroModel
 
 

@@ -14,9 +14,10 @@ from hydrosim.agents.licenses import CostIndex, draw_fates
 from hydrosim.agents.population import split
 from hydrosim.agents.sizes import Menu, Sizer
 from hydrosim.agents.upgrades import Upgrades, refurbishment_value
-from hydrosim.days import NEVER, YEAR, Calendar, Ints, date_of, new_year, whole_days
 from hydrosim.markets.certificates import CertificateMarket
 from hydrosim.markets.power import PowerMarket
+from hydrosim.numerics.days import NEVER, YEAR, Calendar, Ints, date_of, new_year, whole_days
+from hydrosim.numerics.streams import Streams
 from hydrosim.policy.auction import AuctionProgram
 from hydrosim.policy.kinds import Auction, Certificates
 from hydrosim.policy.program import Program, Projects, Published
@@ -24,7 +25,6 @@ from hydrosim.policy.timeline import standings
 from hydrosim.scenario.variant import Variant
 from hydrosim.simulation.fleets import create_fleet
 from hydrosim.simulation.recorder import Recorder
-from hydrosim.streams import Streams
 from hydrosim.valuation.numbers import Floats
 
 

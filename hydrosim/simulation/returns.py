@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from hydrosim.days import YEAR, Ints, Mask
+from hydrosim.numerics.days import YEAR, Ints, Mask
 from hydrosim.simulation.accounts import Accounts
 from hydrosim.simulation.model import HydroModel
 from hydrosim.valuation.numbers import Floats

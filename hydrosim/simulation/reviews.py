@@ -12,7 +12,7 @@ from simpy.events import ProcessGenerator
 
 from hydrosim.agents.appraisal import Appraisal
 from hydrosim.agents.investor import Wish, financed
-from hydrosim.days import NEVER, Ints, Mask, month_start
+from hydrosim.numerics.days import NEVER, Ints, Mask, month_start
 from hydrosim.policy.program import Program, Projects, Published
 from hydrosim.simulation.lifecycle import build
 from hydrosim.simulation.model import Hour, HydroModel

@@ -8,6 +8,7 @@ import numpy as np
 import pyarrow as pa
 
 from hydrosim.agents.settings import INVESTOR_TYPES
+from hydrosim.numerics.streams import Streams
 from hydrosim.policy.auction import AuctionProgram
 from hydrosim.scenario.variant import Variant
 from hydrosim.simulation import clocks, law, lifecycle, upgrading
@@ -16,7 +17,6 @@ from hydrosim.simulation.model import Hour, HydroModel
 from hydrosim.simulation.recorder import Recorder
 from hydrosim.simulation.returns import record_returns
 from hydrosim.simulation.reviews import Reviews
-from hydrosim.streams import Streams
 
 
 def simulate(

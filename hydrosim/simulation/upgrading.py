@@ -7,7 +7,7 @@ from simpy.events import ProcessGenerator
 
 from hydrosim.agents.investor import Wish, financed
 from hydrosim.agents.upgrades import Candidates, Upgrades, UpgradeValues, Verdict, refurbishment_due
-from hydrosim.days import NEVER, Ints, Mask, date_of, new_year
+from hydrosim.numerics.days import NEVER, Ints, Mask, date_of, new_year
 from hydrosim.plant.storage_fleet import StorageFleet
 from hydrosim.simulation.accounts import Accounts
 from hydrosim.simulation.model import Hour, HydroModel

@@ -9,8 +9,8 @@ from tempfile import TemporaryDirectory
 import numpy as np
 import pandas as pd
 
-from hydrosim.days import Ints
 from hydrosim.errors import InputError, suggestion
+from hydrosim.numerics.days import Ints
 from hydrosim.results.queries import detailed_tables, mentioned, names_a_file, with_named_queries
 from hydrosim.results.reading import Results
 from hydrosim.results.store import Writer, locked

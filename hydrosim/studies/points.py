@@ -11,8 +11,8 @@ import numpy as np
 import pyarrow as pa
 
 from hydrosim.errors import InputError
+from hydrosim.numerics.streams import Streams
 from hydrosim.scenario.sweep import Axis, Point, Sweep
-from hydrosim.streams import Streams
 from hydrosim.valuation.numbers import Floats
 
 

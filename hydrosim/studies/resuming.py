@@ -6,8 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from hydrosim.days import Ints
 from hydrosim.errors import InputError
+from hydrosim.numerics.days import Ints
 from hydrosim.results.store import FORMAT_VERSION, Manifest, stored_manifest, stored_run_ids
 
 _MOST_CHANGES_SHOWN = 5

@@ -7,8 +7,9 @@ import sys
 from dataclasses import dataclass
 from pathlib import Path
 
-from hydrosim.days import Ints
+from hydrosim.answers.words import counted, disk_space
 from hydrosim.errors import InputError
+from hydrosim.numerics.days import Ints
 from hydrosim.results.reading import Results
 from hydrosim.results.store import Writer, locked
 from hydrosim.scenario.loading import Scenario, as_scenario
@@ -18,7 +19,6 @@ from hydrosim.studies.progress import Advance, progress_bar
 from hydrosim.studies.resuming import earlier_part_of, missing_runs
 from hydrosim.studies.study import Study
 from hydrosim.studies.workers import Workers, check_choice, start_workers
-from hydrosim.words import counted, disk_space
 
 
 @dataclass(frozen=True)

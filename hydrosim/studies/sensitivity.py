@@ -10,7 +10,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from hydrosim.charts import Chart, Series
+from hydrosim.answers.charts import Chart, Series
+from hydrosim.answers.words import counted
 from hydrosim.errors import InputError, suggestion
 from hydrosim.results.formats import as_json, as_table
 from hydrosim.results.reading import Results
@@ -21,7 +22,6 @@ from hydrosim.studies.points import salib, unit_problem
 from hydrosim.studies.run import Execution, complete
 from hydrosim.studies.study import Study
 from hydrosim.valuation.numbers import Floats
-from hydrosim.words import counted
 
 _RESAMPLES = 1000
 
@@ -81,7 +81,7 @@ class Sensitivity:
 
     def plot(self, path: str | os.PathLike[str]) -> None:
         """Write the indices and their intervals as charts in one HTML file."""
-        from hydrosim.charts.page import write_page
+        from hydrosim.answers.page import write_page
 
         write_page(Path(path), self._headline, lambda: list(self._charts()), str(self))
 

@@ -3,13 +3,13 @@
 from dataclasses import asdict, dataclass
 from typing import Any
 
-from hydrosim.results.text import aligned
+from hydrosim.answers.text import aligned
+from hydrosim.answers.words import counted
 from hydrosim.studies.thresholds import Estimate
-from hydrosim.words import counted
 
 
 @dataclass(frozen=True)
-class Answer:
+class Level:
     """One variant's. If the target is out of reach, the figures are for the top of the range."""
 
     variant: str
@@ -39,7 +39,7 @@ class Solution:
     probability: float
     currency: str
     replications: int
-    answers: tuple[Answer, ...]
+    answers: tuple[Level, ...]
     """The cheapest in present value first, and last those for which the target is out of reach."""
 
     def __str__(self) -> str:
@@ -62,7 +62,7 @@ class Solution:
         """What `--json` prints."""
         return asdict(self)
 
-    def _details(self, answer: Answer) -> list[list[str]]:
+    def _details(self, answer: Level) -> list[list[str]]:
         rows = [
             ["Fresh runs that reach it", _shown(answer.chance, "{:.0%}")],
             ["Mean of the measure", _shown(answer.measure, _style(answer.measure.value))],
@@ -75,13 +75,13 @@ class Solution:
         return rows
 
 
-def _verdict(answer: Answer) -> str:
+def _verdict(answer: Level) -> str:
     if answer.lowest is None:
         return f"Out of reach with {answer.key} up to {answer.searched[1]:,.10g}. At that value:"
     return f"{answer.key} = {_shown(answer.lowest, '{:,.10g}')}"
 
 
-def _warnings(answer: Answer) -> list[str]:
+def _warnings(answer: Level) -> list[str]:
     if answer.lowest is None:
         return []
     cases = {

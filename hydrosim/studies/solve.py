@@ -7,8 +7,8 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from hydrosim.days import Ints
 from hydrosim.errors import InputError
+from hydrosim.numerics.days import Ints
 from hydrosim.results.reading import Results
 from hydrosim.results.store import Writer
 from hydrosim.scenario.loading import Scenario, as_scenario
@@ -24,7 +24,7 @@ from hydrosim.studies.measures import (
 )
 from hydrosim.studies.progress import Advance, progress_bar
 from hydrosim.studies.run import store_runs
-from hydrosim.studies.solution import Answer, Solution
+from hydrosim.studies.solution import Level, Solution
 from hydrosim.studies.study import Study
 from hydrosim.studies.thresholds import Estimate, Thresholds, mean_of, quantile_ranks, share_of
 from hydrosim.studies.workers import Workers, start_workers
@@ -112,7 +112,7 @@ class _Search:
     workers: Workers
     advance: Advance
 
-    def answer(self) -> tuple[Answer, Floats]:
+    def answer(self) -> tuple[Level, Floats]:
         """The variant's answer, and its cost in each fresh replication."""
         ladder, goal, count = self.ladder, self.goal, self.goal.replications
         thresholds = Thresholds(
@@ -124,7 +124,7 @@ class _Search:
         costs = (find_measure(name, None, ladder.scenario) for name in _COSTS)
         measured, cost, paid = self._try(checked, np.arange(count, 2 * count), *costs)
         chance = share_of(measured >= goal.target)
-        answer = Answer(
+        answer = Level(
             ladder.variant,
             ladder.key,
             (ladder.low, ladder.high),
@@ -226,7 +226,7 @@ def _ladder(
     return _Ladder(at_low, variant, axis.key, low, high, rise)
 
 
-def _ranked(found: list[tuple[Answer, Floats]]) -> tuple[Answer, ...]:
+def _ranked(found: list[tuple[Level, Floats]]) -> tuple[Level, ...]:
     (best, least), *rest = sorted(found, key=lambda pair: (not pair[0].lowest, pair[0].cost.value))
     others = [
         replace(answer, extra_cost=mean_of(cost - least)) if answer.lowest else answer

@@ -9,10 +9,10 @@ from importlib.metadata import version
 import pyarrow as pa
 
 from hydrosim.errors import InputError
+from hydrosim.numerics.streams import Streams
 from hydrosim.results.store import Manifest, Tables, arrow_schema
 from hydrosim.scenario.loading import Scenario
 from hydrosim.scenario.size import study_size
-from hydrosim.streams import Streams
 from hydrosim.studies.failure import Failure
 from hydrosim.studies.points import Points, cell, column_type
 from hydrosim.studies.tasks import Outcome, Task

@@ -11,9 +11,9 @@ from importlib.util import find_spec
 import pyarrow as pa
 
 from hydrosim.agents.rules import RULES, Rule
+from hydrosim.numerics.streams import Streams
 from hydrosim.policy.kinds import KINDS
 from hydrosim.scenario.variant import Variant
-from hydrosim.streams import Streams
 from hydrosim.studies.failure import Failure, StudyError
 
 Outcome = dict[str, pa.Table] | Failure

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import stats
 
-from hydrosim.days import Ints, Mask
+from hydrosim.numerics.days import Ints, Mask
 from hydrosim.valuation.numbers import Floats
 
 _TAIL = 0.025

@@ -7,9 +7,9 @@ from contextlib import closing, contextmanager
 from typing import Any, Protocol
 
 from hydrosim.errors import InputError
+from hydrosim.numerics.streams import Streams
 from hydrosim.scenario.loading import Scenario
 from hydrosim.scenario.size import Size, cores
-from hydrosim.streams import Streams
 from hydrosim.studies.cluster import Cluster
 from hydrosim.studies.failure import Failure
 from hydrosim.studies.processes import Processes

@@ -5,8 +5,8 @@ An argument for which a formula has no meaning raises a ValueError. Only the nam
 are public; docs/valuation/README.md describes them.
 """
 
-from hydrosim.valuation.accounts import Budget, Component, cash_flows
 from hydrosim.valuation.capacity import Margin, choose_capacity, fixed_size_trigger
+from hydrosim.valuation.cash_flows import Budget, Component, cash_flows
 from hydrosim.valuation.curves import Exponential
 from hydrosim.valuation.discounting import annuity_factor
 from hydrosim.valuation.european import black_scholes

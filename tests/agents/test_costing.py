@@ -1,7 +1,7 @@
 import numpy as np
 
 from hydrosim.agents.costing import Costing
-from hydrosim.days import YEAR
+from hydrosim.numerics.days import YEAR
 from hydrosim.policy.program import Projects, Published
 from hydrosim.policy.tax import TaxSettings
 from hydrosim.valuation.taxes import Plant, Taxes, net_cost

@@ -4,9 +4,9 @@ import pytest
 from hydrosim.agents.licenses import CostIndex, draw_fates
 from hydrosim.agents.population import split
 from hydrosim.agents.settings import Population
-from hydrosim.days import new_year
+from hydrosim.numerics.days import new_year
+from hydrosim.numerics.streams import Streams
 from hydrosim.plant.settings import PlantSettings
-from hydrosim.streams import Streams
 from tests.scenes import TOY, license_table, play
 
 ONE_YEAR = {"end_year": 2001}

@@ -9,10 +9,10 @@ from typer.testing import CliRunner
 import hydrosim
 from hydrosim import InputError
 from hydrosim.cli import app
-from hydrosim.days import Calendar
+from hydrosim.numerics.days import Calendar
+from hydrosim.numerics.streams import Streams
 from hydrosim.plant.rivers import modeled_rivers
 from hydrosim.plant.settings import RiverModel
-from hydrosim.streams import Streams
 from tests.scenes import TOY
 
 

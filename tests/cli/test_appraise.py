@@ -16,7 +16,7 @@ from hydrosim.appraisal.reproduction import report
 from hydrosim.appraisal.reproduction.rows import Paper, Row
 from hydrosim.cli import appraise
 from hydrosim.errors import InputError
-from hydrosim.settings import Settings
+from hydrosim.keys.base import Settings
 
 DOCS = Path(__file__).parents[2] / "docs" / "valuation"
 PAGES = [page for page in sorted(DOCS.glob("*.md")) if page.name != "case-keys.md"]

@@ -3,14 +3,14 @@ from dataclasses import astuple, replace
 import numpy as np
 import pytest
 
-from hydrosim.days import new_year
 from hydrosim.markets.certificate_price import Entry, Forecast, market_price
 from hydrosim.markets.certificates import expected_certificates
 from hydrosim.markets.competitors import CostCurve, Technology
 from hydrosim.markets.ledger import Ledger
 from hydrosim.markets.quotas import Quotas
 from hydrosim.markets.settings import CertificateSettings, Competitor
-from hydrosim.streams import Streams
+from hydrosim.numerics.days import new_year
+from hydrosim.numerics.streams import Streams
 from tests.scenes import market, play
 
 SETTINGS = CertificateSettings(bank_sensitivity=0.5, normal_bank_years=1)

@@ -1,10 +1,10 @@
 import numpy as np
 import pytest
 
-from hydrosim.days import Calendar, new_year
 from hydrosim.markets.power import PowerMarket
 from hydrosim.markets.settings import PowerModel
-from hydrosim.streams import Streams, mean_reverting
+from hydrosim.numerics.days import Calendar, new_year
+from hydrosim.numerics.streams import Streams, mean_reverting
 from tests.scenes import play
 
 CALENDAR = Calendar(2020, 2024)

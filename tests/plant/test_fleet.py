@@ -2,12 +2,12 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from hydrosim.days import NEVER, Calendar, new_year
+from hydrosim.numerics.days import NEVER, Calendar, new_year
+from hydrosim.numerics.streams import Streams
 from hydrosim.plant import dispatch as kernel
 from hydrosim.plant.fleet import Fleet
 from hydrosim.plant.rivers import modeled_rivers, resampled_rivers
 from hydrosim.plant.settings import PlantSettings, RiverModel
-from hydrosim.streams import Streams
 
 
 def plain_dispatch(day, flows, schedule, design, minimum_load, loss):

@@ -10,10 +10,10 @@ from hydrosim.appraisal.yearly_revenue import PriceYears
 from hydrosim.markets.hours import ranked_hours
 from hydrosim.markets.reverting import RevertingPrices
 from hydrosim.markets.settings import HourlyProfile
+from hydrosim.numerics.streams import Streams
 from hydrosim.plant import scheduling as kernel
 from hydrosim.plant.reservoir import Reservoir
 from hydrosim.plant.settings import Storage
-from hydrosim.streams import Streams
 
 
 def years(count, replication, area="NO5"):

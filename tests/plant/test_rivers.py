@@ -2,12 +2,12 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from hydrosim.days import Calendar
 from hydrosim.inputs.format import FileFormat
 from hydrosim.inputs.rivers import read_rivers
+from hydrosim.numerics.days import Calendar
+from hydrosim.numerics.streams import Streams
 from hydrosim.plant.rivers import modeled_rivers, resampled_rivers, whole_years, with_climate_trend
 from hydrosim.plant.settings import RiverModel
-from hydrosim.streams import Streams
 
 
 def test_modeled_rivers_have_their_mean_season_and_correlation():

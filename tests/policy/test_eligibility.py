@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from hydrosim.days import NEVER
+from hydrosim.numerics.days import NEVER
 from hydrosim.policy.eligibility import Eligibility, order_window, paid_days
 
 DAYS = np.arange(300)

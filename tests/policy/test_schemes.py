@@ -7,7 +7,7 @@ import pytest
 import QuantLib as ql
 
 import hydrosim
-from hydrosim.days import NEVER, date_of, day_of
+from hydrosim.numerics.days import NEVER, date_of, day_of
 from hydrosim.policy.eligibility import Eligibility, order_window, paid_days
 from hydrosim.policy.kinds import Premium, SlidingPremium
 from hydrosim.policy.terms import Outlook

@@ -8,7 +8,7 @@ from hydrosim.appraisal.kinds.lattices import DeferralCase, FlexibilityCase, Sta
 from hydrosim.appraisal.kinds.reservoir import ReservoirCase
 from hydrosim.appraisal.kinds.switching import SwitchingCase
 from hydrosim.appraisal.kinds.two_factor import TwoFactorCase
-from hydrosim.appraisal.kinds.upgrade import UpgradeCase
+from hydrosim.appraisal.kinds.upgrade.case import UpgradeCase
 
 KINDS: dict[str, type[Case]] = {
     "capacity": CapacityCase,

@@ -5,8 +5,8 @@ from typing import Annotated, TypeAlias
 
 from pydantic import Field
 
-from hydrosim.appraisal.answer import Appraisal
-from hydrosim.settings import Settings
+from hydrosim.answers.answer import Answer
+from hydrosim.keys.base import Settings
 
 WholeYears: TypeAlias = Annotated[int, Field(ge=1, le=200)]
 Delay: TypeAlias = Annotated[int, Field(ge=0, le=50)]
@@ -21,7 +21,7 @@ class Case(Settings):
     """The name of the money in which amounts are given and printed. Nothing is converted."""
 
     @abstractmethod
-    def appraise(self) -> Appraisal:
+    def appraise(self) -> Answer:
         """Answer the case. A ValueError says why its numbers have no answer."""
 
     @property

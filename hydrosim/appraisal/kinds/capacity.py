@@ -7,11 +7,12 @@ from typing import Annotated, Self
 import numpy as np
 from pydantic import Field, field_validator, model_validator
 
-from hydrosim.appraisal.answer import PERCENT, Appraisal, Figure
+from hydrosim.answers.answer import Answer
+from hydrosim.answers.charts import Chart, Series
+from hydrosim.answers.figures import PERCENT, Figure
 from hydrosim.appraisal.kinds.base import Case, one_of
 from hydrosim.appraisal.timing import SIZE_UNIT, choice_figures, season_figures, waiting_notes
-from hydrosim.charts import Chart, Series
-from hydrosim.settings import ByYear, NonNegative, Positive, Rate, Settings, Volatility, Year
+from hydrosim.keys.base import ByYear, NonNegative, Positive, Rate, Settings, Volatility, Year
 from hydrosim.valuation.capacity import (
     CapacityChoice,
     Margin,
@@ -102,7 +103,7 @@ class CapacityCase(Case):
                 )
         return self
 
-    def appraise(self) -> Appraisal:
+    def appraise(self) -> Answer:
         margin = self._margin()
         choice = self._choose(margin, self._correction())
         trigger = f"{choice.trigger_price:,.1f} {self.per_mwh}"
@@ -113,7 +114,7 @@ class CapacityCase(Case):
             else f"wait: build when the price reaches {trigger}, "
             f"for {choice.production_at_trigger_mwh:,.0f} {SIZE_UNIT}"
         )
-        return Appraisal(
+        return Answer(
             headline,
             [
                 *choice_figures(self, choice),

@@ -6,8 +6,9 @@ from typing import Annotated, Literal, Self
 import numpy as np
 from pydantic import Field, model_validator
 
-from hydrosim.appraisal.accounts import account_charts, account_tables, rate_notes, return_figures
-from hydrosim.appraisal.answer import PERCENT, Appraisal, Figure
+from hydrosim.answers.answer import Answer
+from hydrosim.answers.figures import PERCENT, Figure
+from hydrosim.answers.text import number
 from hydrosim.appraisal.kinds.base import Case, Delay, WholeYears, one_of
 from hydrosim.appraisal.kinds.finance_tables import (
     Capital,
@@ -18,9 +19,14 @@ from hydrosim.appraisal.kinds.finance_tables import (
     PriceRisk,
     TariffSettings,
 )
-from hydrosim.appraisal.text import number
-from hydrosim.settings import NonNegative, Positive, Rate, Share
-from hydrosim.valuation.accounts import Budget, CashFlows, Component, by_year, cash_flows
+from hydrosim.appraisal.profitability import (
+    account_charts,
+    account_tables,
+    rate_notes,
+    return_figures,
+)
+from hydrosim.keys.base import NonNegative, Positive, Rate, Share
+from hydrosim.valuation.cash_flows import Budget, CashFlows, Component, by_year, cash_flows
 from hydrosim.valuation.numbers import Floats, Numbers
 from hydrosim.valuation.returns import capm, levelized_cost, net_present_value, nominal_rate, wacc
 from hydrosim.valuation.tariff import Tariff, portuguese_tariff
@@ -97,7 +103,7 @@ class CashFlowCase(Case):
             )
         return self
 
-    def appraise(self) -> Appraisal:
+    def appraise(self) -> Answer:
         budget, (rate, equity_rate) = self._budget(), self._rates()
         flows, money = cash_flows(budget), self.currency
         npv = net_present_value(flows.free_cash_flow + flows.grant, rate)
@@ -115,7 +121,7 @@ class CashFlowCase(Case):
         notes = rate_notes("project's", flows.free_cash_flow)
         notes += rate_notes("owners'", flows.equity_cash_flow) if financed else []
         measure = "the NPV with the grant" if self.grant else "the NPV"
-        return Appraisal(
+        return Answer(
             f"{decision}: {measure} is {number(npv)} {money} at {rate:.2%}",
             figures,
             account_tables(flows, money, financed=financed),

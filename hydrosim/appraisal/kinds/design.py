@@ -7,19 +7,20 @@ import numpy as np
 import pandas as pd
 from pydantic import Field, model_validator
 
-from hydrosim.appraisal.answer import PERCENT, Appraisal, Column, Figure, Table
+from hydrosim.answers.answer import Answer
+from hydrosim.answers.charts import Chart, Series
+from hydrosim.answers.figures import PERCENT, Column, Figure, Table
 from hydrosim.appraisal.designs import Sweep
 from hydrosim.appraisal.kinds.base import Case
 from hydrosim.appraisal.kinds.river_table import River
 from hydrosim.appraisal.timing import SIZE_UNIT, choice_figures, season_figures, waiting_notes
-from hydrosim.charts import Chart, Series
-from hydrosim.days import YEAR
+from hydrosim.keys.base import NonNegative, Positive, Rate, Volatility
 from hydrosim.markets.power import season
 from hydrosim.markets.settings import PowerModel
+from hydrosim.numerics.days import YEAR
 from hydrosim.plant.costs import Costs
 from hydrosim.plant.design import Design, Site, flow_duration, water_power_mw
 from hydrosim.plant.turbines import TURBINES, TurbineName
-from hydrosim.settings import NonNegative, Positive, Rate, Volatility
 from hydrosim.valuation.capacity import CapacityChoice, Margin
 from hydrosim.valuation.curves import Quadratic, price_correction
 from hydrosim.valuation.discounting import annuity_factor
@@ -77,7 +78,7 @@ class DesignCase(Case):
         suited = [name for name, kind in TURBINES.items() if kind.suits(self.site.head_m)]
         return [name for name in suited if self.turbine in (None, name)]
 
-    def appraise(self) -> Appraisal:
+    def appraise(self) -> Answer:
         river = self.river.flow()
         flow = np.asarray(river.m3s, np.float64)
         beliefs = Beliefs(self.discount_rate, self.drift, self.volatility)
@@ -95,7 +96,7 @@ class DesignCase(Case):
             design = self._checked(Design(self.site, best.turbine, self.design_flow_m3s))
         plant = f"a {sweep.turbine.capitalize()} of {best.capacity_mw:.2f} MW"
         trigger = f"{choice.trigger_price:,.1f} {self.per_mwh}"
-        return Appraisal(
+        return Answer(
             f"invest: build {plant}; the price is above the trigger of {trigger}"
             if choice.invest
             else f"wait: build {plant} when the price reaches {trigger}",

@@ -5,7 +5,7 @@ from typing import Annotated, Literal, Self
 from pydantic import Field, model_validator
 
 from hydrosim.appraisal.kinds.base import Delay, WholeYears, one_of
-from hydrosim.settings import NonNegative, Positive, Rate, Settings, Share, Volatility
+from hydrosim.keys.base import NonNegative, Positive, Rate, Settings, Share, Volatility
 from hydrosim.valuation.estimation import lognormal_between
 from hydrosim.valuation.financing import Grant, Loan
 

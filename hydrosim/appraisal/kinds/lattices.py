@@ -6,13 +6,14 @@ from typing import Annotated, Self
 import numpy as np
 from pydantic import Field, model_validator
 
-from hydrosim.appraisal.answer import Appraisal, Figure
+from hydrosim.answers.answer import Answer
+from hydrosim.answers.charts import Chart, Series
+from hydrosim.answers.figures import Figure
+from hydrosim.answers.text import number
 from hydrosim.appraisal.kinds.base import Case
 from hydrosim.appraisal.search import lowest_level
-from hydrosim.appraisal.text import number
 from hydrosim.appraisal.trees import node_grid, node_table, tree_chart
-from hydrosim.charts import Chart, Series
-from hydrosim.settings import NonNegative, Positive, Rate, Settings, Share, Volatility
+from hydrosim.keys.base import NonNegative, Positive, Rate, Settings, Share, Volatility
 from hydrosim.valuation.european import black_scholes
 from hydrosim.valuation.lattice import Action, Lattice, lattice_value
 from hydrosim.valuation.trees import TIE, DecisionTree, Stage, decision_tree, staged_trees
@@ -93,7 +94,7 @@ class DeferralCase(LatticeCase):
     years: NonNegative
     """How long the decision can wait."""
 
-    def appraise(self) -> Appraisal:
+    def appraise(self) -> Answer:
         lattice, action = self.lattice(self.years), Action.invest(self.investment)
         tree = decision_tree(self.project_value, lattice, action)
         npv = self.project_value - self.investment
@@ -113,7 +114,7 @@ class DeferralCase(LatticeCase):
                 "black_scholes", "Black-Scholes: building only at the end", european, self.currency
             ),
         )
-        return Appraisal(
+        return Answer(
             self._headline(tree, npv, trigger),
             self._figures(tree.decision, lattice, tree, npv, *more),
             [node_table({"": tree}), *node_grid(tree, "Option value and decision", self.currency)],
@@ -205,7 +206,7 @@ class FlexibilityCase(LatticeCase):
             actions.append(Action.expand(self.expand.share, self.expand.cost))
         return actions
 
-    def appraise(self) -> Appraisal:
+    def appraise(self) -> Answer:
         lattice, actions, money = self.lattice(self.years), self._actions(), self.currency
         tree = decision_tree(self.project_value, lattice, *actions)
         npv = self.project_value - self.investment
@@ -222,7 +223,7 @@ class FlexibilityCase(LatticeCase):
             "wait": "use no right yet",
             "expire": "no time is left, and no right pays",
         }
-        return Appraisal(
+        return Answer(
             f"{decision}: {advice.get(decision, 'it is best to do so now')}; "
             f"flexibility adds {number(tree.option_value)} {money} "
             f"to an NPV of {number(npv)} {money}",
@@ -251,7 +252,7 @@ class StagedCase(LatticeCase):
     stages: Annotated[dict[str, StageSettings], Field(min_length=1)]
     """Named stages, in the order in which they fall due. The last one delivers the project."""
 
-    def appraise(self) -> Appraisal:
+    def appraise(self) -> Answer:
         stages = [Stage(stage.cost, stage.by_year) for stage in self.stages.values()]
         lattice, money = self.lattice(max(stage.by_year for stage in stages)), self.currency
         trees = dict(
@@ -267,7 +268,7 @@ class StagedCase(LatticeCase):
         }
         titles = {name: f"Stage {name}: option value and decision" for name in trees}
         grids = [grid for name in trees for grid in node_grid(trees[name], titles[name], money)]
-        return Appraisal(
+        return Answer(
             f"{tree.decision}: {advice[tree.decision]}; "
             f"the staged project is worth {number(tree.option_value)} {money}",
             self._figures(tree.decision, lattice, tree, npv, self._waiting(tree, npv)),

@@ -5,20 +5,21 @@ from typing import Annotated
 import numpy as np
 from pydantic import Field
 
-from hydrosim.appraisal.answer import PERCENT, Appraisal, Column, Figure, Table
+from hydrosim.answers.answer import Answer
+from hydrosim.answers.charts import Chart, Series
+from hydrosim.answers.figures import PERCENT, Column, Figure, Table
+from hydrosim.answers.text import number
 from hydrosim.appraisal.kinds.base import Case
 from hydrosim.appraisal.kinds.river_table import River
-from hydrosim.appraisal.text import number
 from hydrosim.appraisal.yearly_revenue import PriceYears
-from hydrosim.charts import Chart, Series
-from hydrosim.days import YEAR
 from hydrosim.inputs.flow_units import Hydrograph
+from hydrosim.keys.base import NonNegative, Positive
 from hydrosim.markets.reverting import RevertingPrices
+from hydrosim.numerics.days import YEAR
+from hydrosim.numerics.streams import Streams
 from hydrosim.plant.reservoir import Reservoir, Schedule
 from hydrosim.plant.scheduling import HIGHEST, LOWEST
 from hydrosim.plant.settings import Storage
-from hydrosim.settings import NonNegative, Positive
-from hydrosim.streams import Streams
 from hydrosim.valuation.numbers import Floats
 
 Years = Annotated[int, Field(ge=2, le=2000)]
@@ -72,7 +73,7 @@ class ScheduledCase(Case):
 class ReservoirCase(ScheduledCase):
     """A year's dispatch by water value (Andersson et al., Section 2.2)."""
 
-    def appraise(self) -> Appraisal:
+    def appraise(self) -> Answer:
         river, load = self.flow(), self.daily_mwh / (24 * self.capacity_mw)
         tuning, paths = (years.at(self.level) for years in self.years(river, self.prices))
         reservoir = Reservoir.on(self.reservoir, tuning.inflow, tuning.day_of_year)
@@ -83,7 +84,7 @@ class ReservoirCase(ScheduledCase):
             raise ValueError("the plant never runs. Check capacity_mw, inflow_gwh and the levels")
         full, water = reservoir.guide[0, HIGHEST], paths.inflow.sum()
         captured, mean = revenue / mwh, paths.spot.mean()
-        return Appraisal(
+        return Answer(
             f"dispatch: earn {number(captured, self.per_mwh)} {self.per_mwh} "
             f"where the mean price is {number(mean, self.per_mwh)}",
             [

@@ -8,14 +8,14 @@ import pandas as pd
 from pydantic import Field, model_validator
 
 from hydrosim.appraisal.kinds.base import one_of
-from hydrosim.days import Calendar
 from hydrosim.errors import suggestion
 from hydrosim.inputs.flow_units import Gauge, Hydrograph, Unit
 from hydrosim.inputs.format import FileFormat
+from hydrosim.keys.base import Positive, Settings
+from hydrosim.numerics.days import Calendar
+from hydrosim.numerics.streams import Streams
 from hydrosim.plant.rivers import modeled_rivers
 from hydrosim.plant.settings import RiverModel
-from hydrosim.settings import Positive, Settings
-from hydrosim.streams import Streams
 
 _MODELED_YEARS = 1901, 2100
 

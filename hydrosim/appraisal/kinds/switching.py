@@ -4,12 +4,13 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from hydrosim.appraisal.answer import PERCENT, Appraisal, Column, Figure, Table
+from hydrosim.answers.answer import Answer
+from hydrosim.answers.charts import Chart, Series
+from hydrosim.answers.figures import PERCENT, Column, Figure, Table
+from hydrosim.answers.text import number
 from hydrosim.appraisal.kinds.base import Case, Delay, WholeYears
-from hydrosim.appraisal.text import number
-from hydrosim.charts import Chart, Series
-from hydrosim.settings import NonNegative, Positive, Rate, Share, Volatility
-from hydrosim.valuation.accounts import Budget, CashFlows, Component, cash_flows
+from hydrosim.keys.base import NonNegative, Positive, Rate, Share, Volatility
+from hydrosim.valuation.cash_flows import Budget, CashFlows, Component, cash_flows
 from hydrosim.valuation.returns import net_present_value
 from hydrosim.valuation.switching import SalesChoice, Seller, Switching, contract_switching
 
@@ -46,12 +47,12 @@ class SwitchingCase(Case):
     income_tax: Share = 0.0
     """On profit. A loss earns a credit."""
 
-    def appraise(self) -> Appraisal:
+    def appraise(self) -> Answer:
         answer, money = contract_switching(self._seller()), self.currency
         decision = _decisions(answer.choices[0])[0]
         gain = self._today(answer.flexible_value - answer.static_value)
         how = "sell at spot" if decision == "spot" else "sign a contract"
-        return Appraisal(
+        return Answer(
             f"{decision}: {how} first; switching adds {number(gain)} {money} to contracts alone",
             [Figure("decision", "First choice", decision, main=True), *self._figures(answer)],
             [self._rule_table(answer.choices), _node_table(answer.choices)],

@@ -8,13 +8,14 @@ from typing import Literal, Self
 import numpy as np
 from pydantic import model_validator
 
-from hydrosim.appraisal.answer import Appraisal, Figure
+from hydrosim.answers.answer import Answer
+from hydrosim.answers.charts import Chart, Series
+from hydrosim.answers.figures import Figure
+from hydrosim.answers.text import number
 from hydrosim.appraisal.kinds.base import Case
 from hydrosim.appraisal.kinds.two_factor_tables import Price, Risk, Subsidy, TaxSettings
 from hydrosim.appraisal.search import lowest_level
-from hydrosim.appraisal.text import number
-from hydrosim.charts import Chart, Series
-from hydrosim.settings import Correlation, NonNegative, Positive, Rate
+from hydrosim.keys.base import Correlation, NonNegative, Positive, Rate
 from hydrosim.valuation.exact import PolicyRisk, exact_rule
 from hydrosim.valuation.exact.risk import npv_today
 from hydrosim.valuation.exposure import Exposure
@@ -119,7 +120,7 @@ class TwoFactorCase(Case):
             risk=self._policy_risk(),
         )
 
-    def appraise(self) -> Appraisal:
+    def appraise(self) -> Answer:
         values = self.exposure.present_values(self.power.price, self.subsidy.price)
         decision, unit = self.decide(values), self.per_mwh
         subsidy = float(self.exposure.subsidy_price(decision.subsidy_trigger))
@@ -145,7 +146,7 @@ class TwoFactorCase(Case):
             *self._tax_figures(values, money),
             Figure("method", "Method", self.method),
         ]
-        return Appraisal(
+        return Answer(
             f"{action}: {advice[action]}",
             figures,
             notes=self._notes(action, decision, subsidy),

@@ -4,7 +4,7 @@ from typing import Self
 
 from pydantic import model_validator
 
-from hydrosim.settings import NonNegative, Positive, Rate, Settings, Share, Volatility
+from hydrosim.keys.base import NonNegative, Positive, Rate, Settings, Share, Volatility
 from hydrosim.valuation.taxes import Taxes
 
 

@@ -2,7 +2,8 @@
 
 from collections.abc import Sequence
 
-from hydrosim.appraisal.answer import Appraisal, Column, Figure, Table
+from hydrosim.answers.answer import Answer
+from hydrosim.answers.figures import Column, Figure, Table
 from hydrosim.appraisal.reproduction import andersson, bockman, caporal, nygard, santos
 from hydrosim.appraisal.reproduction.rows import Paper, Row
 
@@ -15,7 +16,7 @@ _KEY = (
 )
 
 
-def report(papers: Sequence[Paper] = PAPERS) -> Appraisal:
+def report(papers: Sequence[Paper] = PAPERS) -> Answer:
     """A table for each paper, and the errata."""
     found = {paper.title: list(paper.rows()) for paper in papers}
     rows = [(title, row) for title in found for row in found[title]]
@@ -25,7 +26,7 @@ def report(papers: Sequence[Paper] = PAPERS) -> Appraisal:
     for key in ("figure", "paper", "recomputed", "ours", "difference", "matches", "as_published"):
         cells = [getattr(row, key) for _, row in rows]
         record.append(Column(key, "", [None if cell == "" else cell for cell in cells]))
-    return Appraisal(
+    return Answer(
         f"{len(rows) - len(missed)} of {len(rows)} figures match; "
         f"{starred} marked * differ from the paper's digits, as the notes explain",
         [Figure("missed", "", missed)],

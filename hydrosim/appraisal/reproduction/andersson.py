@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from itertools import pairwise
 
-from hydrosim.appraisal.answer import Appraisal
+from hydrosim.answers.answer import Answer
 from hydrosim.appraisal.reproduction.rows import Paper, Row, answer
 
 _ENDS = {
@@ -14,7 +14,7 @@ _ENDS = {
 }
 
 
-def _often(found: Appraisal, key: str, value: float, alternative: str) -> list[float]:
+def _often(found: Answer, key: str, value: float, alternative: str) -> list[float]:
     rows = (row for row in found[f"by_{key}"] if row[key] == value)
     return [row["frequency"] for row in rows if row["alternative"] == alternative]
 

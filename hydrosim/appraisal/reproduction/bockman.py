@@ -5,7 +5,7 @@ from typing import Any
 
 from scipy.optimize import brentq
 
-from hydrosim.appraisal.answer import Appraisal
+from hydrosim.answers.answer import Answer
 from hydrosim.appraisal.reproduction.rows import Paper, Row, answer
 from hydrosim.valuation.curves import pipe_diameter_m
 
@@ -37,7 +37,7 @@ _RESULTS = {
 }
 
 
-def _project(number: int, **changes: Any) -> Appraisal:
+def _project(number: int, **changes: Any) -> Answer:
     scale, growth = _COSTS[number]
     return answer("capacity", {"cost_scale": scale, "cost_growth_per_mwh": growth, **changes})
 

@@ -6,7 +6,7 @@ from decimal import Decimal
 from functools import cache
 from typing import Any
 
-from hydrosim.appraisal.answer import Appraisal
+from hydrosim.answers.answer import Answer
 from hydrosim.appraisal.loading import CaseFile
 from hydrosim.bundled import bundled
 
@@ -73,7 +73,7 @@ def bundled_case(name: str) -> CaseFile:
     return CaseFile.read(bundled("case")[name])
 
 
-def answer(name: str, overrides: dict[str, Any] | None = None) -> Appraisal:
+def answer(name: str, overrides: dict[str, Any] | None = None) -> Answer:
     """What `hydrosim value` says of a bundled case."""
     return bundled_case(name).appraise(overrides or {})
 

@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 import plotly.graph_objects as go
 
-from hydrosim.charts import Chart, Series
+from hydrosim.answers.charts import Chart, Series
 from hydrosim.errors import InputError
 
 # Okabe and Ito's palette, which stays distinct in the common kinds of color blindness.

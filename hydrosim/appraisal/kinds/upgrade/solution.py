@@ -6,10 +6,10 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from hydrosim.appraisal.answer import PERCENT, Column, Table
+from hydrosim.answers.charts import Chart, Series
+from hydrosim.answers.figures import PERCENT, Column, Table
 from hydrosim.appraisal.yearly_revenue import Revenues
-from hydrosim.charts import Chart, Series
-from hydrosim.days import Ints
+from hydrosim.numerics.days import Ints
 from hydrosim.valuation.numbers import Floats
 from hydrosim.valuation.upgrade import UpgradePolicy
 

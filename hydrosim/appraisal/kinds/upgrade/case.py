@@ -7,11 +7,12 @@ from typing import Annotated, Self
 import numpy as np
 from pydantic import Field, model_validator
 
-from hydrosim.appraisal.answer import Appraisal, Column, Figure, Table
+from hydrosim.answers.answer import Answer
+from hydrosim.answers.figures import Column, Figure, Table
+from hydrosim.answers.text import number
 from hydrosim.appraisal.kinds.base import WholeYears
 from hydrosim.appraisal.kinds.reservoir import ScheduledCase
-from hydrosim.appraisal.text import number
-from hydrosim.appraisal.upgrades import (
+from hydrosim.appraisal.kinds.upgrade.solution import (
     KEEP,
     Solution,
     frequency_tables,
@@ -20,9 +21,9 @@ from hydrosim.appraisal.upgrades import (
     upgrade_charts,
 )
 from hydrosim.appraisal.yearly_revenue import Revenues, yearly_revenues
+from hydrosim.keys.base import NonNegative, Positive, Rate, Settings, Share
 from hydrosim.markets.reverting import RevertingPrices
-from hydrosim.settings import NonNegative, Positive, Rate, Settings, Share
-from hydrosim.streams import Streams
+from hydrosim.numerics.streams import Streams
 from hydrosim.valuation.numbers import Floats
 from hydrosim.valuation.upgrade import level_paths, level_transitions, upgrade_gains, upgrade_policy
 
@@ -115,7 +116,7 @@ class UpgradeCase(ScheduledCase):
     def _capacity_mw(self) -> list[float]:
         return [self.capacity_mw, *(new.capacity_mw for new in self.alternatives.values())]
 
-    def appraise(self) -> Appraisal:
+    def appraise(self) -> Answer:
         river = self.flow()
         loads = self.daily_mwh * self._efficiency / (24 * np.array(self._capacity_mw))
 
@@ -137,7 +138,7 @@ class UpgradeCase(ScheduledCase):
         today, money = found.today, self.currency
         choice, worth = found.names[found.policy.choice[0, today]], found.policy.value[0, today]
         npv = found.gains[0, :, today].max()
-        return Appraisal(
+        return Answer(
             f"wait: keep the plant this year; the right to upgrade is worth {number(worth)} {money}"
             if choice == KEEP
             else f"invest: build the {choice} plant now, which adds {number(worth)} {money}",

@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from hydrosim.appraisal.answer import PERCENT, Column, Figure, Table
-from hydrosim.appraisal.text import number
-from hydrosim.charts import Chart, Series
-from hydrosim.valuation.accounts import CashFlows
+from hydrosim.answers.charts import Chart, Series
+from hydrosim.answers.figures import PERCENT, Column, Figure, Table
+from hydrosim.answers.text import number
+from hydrosim.valuation.cash_flows import CashFlows
 from hydrosim.valuation.numbers import Floats
 from hydrosim.valuation.returns import (
     discounted,

@@ -8,7 +8,7 @@ from typing import TypeAlias
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from hydrosim.settings import in_year
+from hydrosim.keys.base import in_year
 from hydrosim.valuation.numbers import Floats
 
 Ints: TypeAlias = NDArray[np.int64]

@@ -1,4 +1,4 @@
-"""Charts as plain data. `hydrosim.charts.page` draws them, and is the part that loads Plotly."""
+"""Charts as plain data. `hydrosim.answers.page` draws them, and is the part that loads Plotly."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass

@@ -1,0 +1,1 @@
+"""The case of a reservoir plant that can be upgraded (Andersson et al.)."""
