@@ -6,14 +6,14 @@ from pathlib import Path
 import duckdb
 
 from hydrosim.errors import InputError
-from hydrosim.results.tables import TABLES, Table
+from hydrosim.results.tables import TABLES, Column, Table
 
 SQL_TYPES = {"int": "bigint", "float": "double", "text": "varchar", "date": "date", "bool": "bool"}
 
 # Every release has written these, so a folder that lacks one is damaged and not just old.
 _ORIGINAL_TABLES = {"runs", "licenses", "license_events", "decisions", "investments", "market_days"}
 _ORIGINAL_TABLES |= {"plant_years", "years", "support_years", "certificate_years", "returns"}
-_ORIGINAL_TABLES |= {"events", "bids"}
+_ORIGINAL_TABLES |= {"events", "bids", "failures", "upgrade_reviews", "contracts"}
 
 
 def identifier(name: str) -> str:
@@ -39,7 +39,7 @@ class Database:
         self._folder, self._parts, self._opened = folder, parts, set[str]()
 
     def open(self, names: Iterable[str]) -> None:
-        """Make views of these tables. What an older folder lacks is empty, or NULL."""
+        """Make views of these tables. What an older folder lacks is empty, or has its default."""
         for name in (name for name in names if name not in self._opened):
             newer = name not in _ORIGINAL_TABLES and not (self._folder / name).exists()
             files = [] if newer else [self._folder / name / part for part in self._parts]
@@ -68,14 +68,19 @@ def damaged(folder: Path, what: str) -> InputError:
 def _view(
     connection: duckdb.DuckDBPyConnection, table: Table, files: list[Path]
 ) -> duckdb.DuckDBPyRelation:
-    nulls = {c.name: f"null::{SQL_TYPES[c.type]} as {identifier(c.name)}" for c in table.columns}
     if not files:
-        return connection.sql(f"select {', '.join(nulls.values())} limit 0")
+        return connection.sql(f"select {', '.join(map(_default, table.columns))} limit 0")
     stored = connection.read_parquet(
         [_without_wildcards(file) for file in files], union_by_name=True, hive_partitioning=False
     )
-    absent = [null for name, null in nulls.items() if name not in stored.columns]
-    return stored.project(", ".join(["*", *absent]))
+    found = {name: identifier(name) for name in stored.columns}
+    declared = [found.pop(column.name, _default(column)) for column in table.columns]
+    return stored.project(", ".join([*declared, *found.values()]))
+
+
+def _default(column: Column) -> str:
+    value = "null" if column.default is None else literal(str(column.default))
+    return f"{value}::{SQL_TYPES[column.type]} as {identifier(column.name)}"
 
 
 def _without_wildcards(path: Path) -> str:

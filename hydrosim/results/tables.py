@@ -8,12 +8,16 @@ Type = Literal["int", "float", "text", "date", "bool"]
 
 @dataclass(frozen=True)
 class Column:
-    """`money` in a unit is the scenario's currency, nominal."""
+    """`money` in a unit is the scenario's currency, nominal.
+
+    A folder that was stored before the column existed reads as `default` in every row.
+    """
 
     name: str
     type: Type
     unit: str
     description: str
+    default: str | float | bool | None = None
 
 
 @dataclass(frozen=True)
@@ -29,16 +33,16 @@ def _table(row: str, *columns: Column, compact: bool = True) -> Table:
     return Table(row, (Column("run_id", "int", "", "The run."), *columns), compact)
 
 
-def _text(name: str, description: str) -> Column:
-    return Column(name, "text", "", description)
+def _text(name: str, description: str, default: str | None = None) -> Column:
+    return Column(name, "text", "", description, default)
 
 
 def _date(name: str, description: str) -> Column:
     return Column(name, "date", "", description)
 
 
-def _number(name: str, unit: str, description: str) -> Column:
-    return Column(name, "float", unit, description)
+def _number(name: str, unit: str, description: str, default: float | None = None) -> Column:
+    return Column(name, "float", unit, description, default)
 
 
 _LICENSE = _text("license_id", "The license.")

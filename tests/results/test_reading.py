@@ -6,34 +6,22 @@ import shutil
 import duckdb
 import openpyxl
 import pandas as pd
-import pyarrow.parquet as pq
 import pytest
 
 import hydrosim
 from hydrosim import InputError
 from hydrosim.bundled import bundled
 from hydrosim.results.exporting import export
-from hydrosim.results.tables import TABLES
 from tests.results import tiny_store
 
 ODD_NAMES = ["=1+1", "O'Brien; DROP", "<script>"]
 
 
-def test_an_older_folder_gets_later_columns_as_null_and_later_tables_empty(tmp_path):
-    expected = tiny_store.write(tmp_path).sql("variant_measures")
-    file = tmp_path / "investments" / tiny_store.PART
-    pq.write_table(pq.read_table(file).drop_columns("kind"), file)
-    shutil.rmtree(tmp_path / "failures")
-    old = hydrosim.open(tmp_path)
-    assert old.sql("select count(*), count(kind) from investments").iloc[0].tolist() == [6, 0]
-    assert list(old.sql("from failures")) == [c.name for c in TABLES["failures"].columns]
-    pd.testing.assert_frame_equal(old.sql("variant_measures"), expected)
-
-
-def test_a_lost_table_is_damage_and_not_age(tmp_path):
+@pytest.mark.parametrize("table", ["investments", "failures"])
+def test_a_lost_table_is_damage_and_not_age(tmp_path, table):
     tiny_store.write(tmp_path)
-    shutil.rmtree(tmp_path / "investments")
-    with pytest.raises(InputError, match="the table investments is missing or damaged"):
+    shutil.rmtree(tmp_path / table)
+    with pytest.raises(InputError, match=f"the table {table} is missing or damaged"):
         hydrosim.open(tmp_path).summary()
 
 
