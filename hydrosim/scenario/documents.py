@@ -4,7 +4,9 @@ import codecs
 import copy
 import os
 import re
+import sys
 import tomllib
+import unicodedata
 from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import Any
@@ -15,6 +17,9 @@ from hydrosim.errors import InputError, suggestion
 
 Document = dict[str, Any]
 
+_DEEPEST = 32
+_TOO_DEEP = f"keys or brackets are nested more than {_DEEPEST} deep. Remove those that are extra."
+_TOO_LARGE = "a number has more than 300 digits. Correct it."
 _SLIPS = {
     r"\\": "Write paths with / or in 'single quotes'.",
     r"\d ?%": "Write a fraction: 0.2 for 20%.",
@@ -38,17 +43,48 @@ def read_document(path: Path) -> Document:
     """Parse a TOML file, including one that a Windows editor saved."""
     text = read_text(path)
     try:
-        return tomllib.loads(text)
+        return _parse(text, str(path))
     except tomllib.TOMLDecodeError as error:
         raise InputError(f"{path}: not valid TOML: {error}.{_about_line(text, error)}") from None
 
 
+def _parse(text: str, origin: str) -> Document:
+    """TOML sets no limit on depth or digits, but Python does."""
+    try:
+        document = tomllib.loads(text)
+    except tomllib.TOMLDecodeError:
+        raise
+    except RecursionError:
+        raise InputError(f"{origin}: {_TOO_DEEP}") from None
+    except ValueError:
+        raise InputError(f"{origin}: {_TOO_LARGE}") from None
+    _check_size(document, origin)
+    return document
+
+
+def _check_size(value: Any, origin: str, keys: tuple[str, ...] = (), depth: int = 0) -> None:
+    if depth > _DEEPEST:
+        raise InputError(f"{origin}: {shorten('.'.join(keys))}: {_TOO_DEEP}")
+    if isinstance(value, dict):
+        for key, entry in value.items():  # a key in a sweep may have dots within its quotes
+            _check_size(entry, origin, (*keys, str(key)), depth + 1 + str(key).count("."))
+    elif isinstance(value, list):
+        for entry in value:
+            _check_size(entry, origin, keys, depth + 1)
+    elif isinstance(value, int) and abs(value) > sys.float_info.max:
+        raise InputError(f"{origin}: {shorten('.'.join(keys))}: {_TOO_LARGE}")
+
+
 def _about_line(text: str, error: tomllib.TOMLDecodeError) -> str:
     """The line that the parser stopped at, and the likely slip in it."""
-    place = re.search(r"at line (\d+)", str(error))
+    place = re.search(r"at line (\d+), column (\d+)", str(error))
     line = text.split("\n")[int(place[1]) - 1] if place else text.rstrip().rpartition("\n")[2]
     code = line.partition("#")[0]
     hint = next((f" {fix}" for slip, fix in _SLIPS.items() if re.search(slip, code)), "")
+    # Text that is pasted from a web page or a document has look-alikes of spaces and quotes.
+    if place and (odd := re.match(r"[^\w\x00-\x7f]", line[int(place[2]) - 1 :])):
+        name = unicodedata.name(odd[0], "control character").lower()
+        hint = f" It has a {name} (U+{ord(odd[0]):04X}) in that column. Retype or remove it."
     return f" The line is `{shorten(line)}`.{hint}"
 
 
@@ -78,11 +114,11 @@ def parse_assignments(assignments: Iterable[str]) -> dict[str, Any]:
         if not (key and equals and text):
             raise InputError(f"--set {assignment}: write KEY=VALUE, as in --set end_year=2020.")
         try:
-            overrides[key] = tomllib.loads(f"value = {text}")["value"]
+            overrides[key] = _parse(f"value = {text}", f"--set {shorten(key)}")["value"]
         except tomllib.TOMLDecodeError:
             if text[0] in "[{":
                 raise InputError(
-                    f"--set {assignment}: not a TOML list or table. "
+                    f"--set {shorten(assignment)}: not a TOML list or table. "
                     """Quote the strings in it, as in --set '{key}=["a", "b"]'.""".format(key=key)
                 ) from None
             overrides[key] = text
@@ -91,6 +127,7 @@ def parse_assignments(assignments: Iterable[str]) -> dict[str, Any]:
 
 def override(document: Document, overrides: Mapping[str, Any]) -> Document:
     """A copy of `document` with each dotted key set. A table is merged as by `merge`."""
+    _check_size(dict(overrides), "--set")
     document = copy.deepcopy(document)
     for key, value in overrides.items():
         *parents, last = key.split(".")
