@@ -19,8 +19,8 @@ by_run as (
     select
         run_id, investor_type, rule,
         count(*) as built,
-        weighted_avg(required, capex) as required_return,
-        weighted_avg(realized_return, capex) as realized,
+        sum(required * capex) / sum(capex) filter (required is not null) as required_return,
+        sum(realized_return * capex) / sum(capex) filter (realized_return is not null) as realized,
         count(*) filter (realized_return < required) as below,
         count(*) filter (debt_cover < 1) as short,
         count(*) filter (promise_broken) as broken

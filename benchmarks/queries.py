@@ -6,7 +6,6 @@ a process of its own, so that its peak memory is its own. The limits are 2 s, 2 
 python benchmarks/queries.py
 """
 
-import json
 import subprocess
 import sys
 import tempfile
@@ -26,6 +25,8 @@ def build(folder: Path) -> None:
     import pyarrow.compute as pc
     import pyarrow.parquet as pq
 
+    from hydrosim.results.inventory import record
+    from hydrosim.results.manifest import write_manifest
     from hydrosim.results.tables import TABLES
 
     scenario = hydrosim.load("norway", {"variants": VARIANTS, "baseline": "none"})
@@ -48,8 +49,9 @@ def build(folder: Path) -> None:
                     file.write_table(
                         pa.table({c: shifted.get(c, table[c]) for c in table.schema.names})
                     )
-    manifest = real.manifest | {"parts": parts, "runs": RUNS}
-    (folder / "store" / "manifest.json").write_text(json.dumps(manifest), encoding="utf-8")
+    names = [f"{table}/{part}" for part in parts for table in TABLES]
+    state = {"parts": parts, "files": {name: record(folder / "store" / name) for name in names}}
+    write_manifest(folder / "store" / "manifest.json", real.manifest | state | {"runs": RUNS})
 
 
 def measure(store: str, name: str) -> None:

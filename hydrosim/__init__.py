@@ -17,6 +17,7 @@ if TYPE_CHECKING:
     from hydrosim.report import explain, write_report
     from hydrosim.results.exporting import export
     from hydrosim.results.reading import Results, open
+    from hydrosim.results.verifying import verify
     from hydrosim.scenario.description import check
     from hydrosim.scenario.loading import Scenario, load
     from hydrosim.studies.failure import StudyError
@@ -48,6 +49,7 @@ __all__ = [
     "sweep",
     "valuation",
     "value",
+    "verify",
     "write_report",
 ]
 
@@ -60,6 +62,7 @@ _HOMES = {
     "report": ("explain", "write_report"),
     "results.exporting": ("export",),
     "results.reading": ("Results", "open"),
+    "results.verifying": ("verify",),
     "scenario.description": ("check",),
     "scenario.loading": ("Scenario", "load"),
     "studies.failure": ("StudyError",),

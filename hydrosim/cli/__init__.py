@@ -22,11 +22,11 @@ for module in (scenarios, studies, results, appraise, calibrate):
 
 
 def main() -> None:
-    """Run the command line. Wrong input gets one message and exit status 2."""
+    """Run the command line. An error gets one message: status 2 for wrong input, or else 1."""
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="replace")  # not every code page has the bars of a chart
     try:
         app()
-    except InputError as error:
+    except (InputError, OSError) as error:
         print(f"error: {error}", file=sys.stderr)
-        sys.exit(2)
+        sys.exit(2 if isinstance(error, InputError) else 1)

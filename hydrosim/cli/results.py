@@ -1,4 +1,4 @@
-"""The commands that read results: `sql`, `tables`, `report`, `explain`, `export` and `infer`."""
+"""The commands that read results, from `sql` to `infer`."""
 
 import json
 from enum import StrEnum
@@ -111,6 +111,12 @@ def export(
 ) -> None:
     """Write the results as a standalone database, or their summary tables as a workbook."""
     typer.echo(f"The results are in {hydrosim.export(folder, file)}")
+
+
+@app.command()
+def verify(folder: Folder) -> None:
+    """Check every stored file against the manifest."""
+    typer.echo(hydrosim.verify(folder))
 
 
 @app.command()

@@ -12,8 +12,8 @@ from hydrosim.bundled import bundled
 from hydrosim.errors import InputError
 from hydrosim.policy.scheme import Scheme
 from hydrosim.report.listings import RULES, Cell, Listing
+from hydrosim.results.manifest import Manifest
 from hydrosim.results.overview import swept_keys
-from hydrosim.results.store import Manifest
 from hydrosim.scenario.documents import lookup
 from hydrosim.scenario.loading import load
 from hydrosim.scenario.schema import ScenarioSettings

@@ -1,19 +1,19 @@
 """A result folder as views in an in-memory DuckDB."""
 
-from collections.abc import Iterable
+import tempfile
+import uuid
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from pathlib import Path
 
 import duckdb
 
-from hydrosim.errors import InputError
+from hydrosim.results.inventory import Inventory
 from hydrosim.results.tables import TABLES, Column, Table
 
 SQL_TYPES = {"int": "bigint", "float": "double", "text": "varchar", "date": "date", "bool": "bool"}
 
-# Every release has written these, so a folder that lacks one is damaged and not just old.
-_ORIGINAL_TABLES = {"runs", "licenses", "license_events", "decisions", "investments", "market_days"}
-_ORIGINAL_TABLES |= {"plant_years", "years", "support_years", "certificate_years", "returns"}
-_ORIGINAL_TABLES |= {"events", "bids", "failures", "upgrade_reviews", "contracts"}
+_MISTAKES = duckdb.BinderException, duckdb.CatalogException, duckdb.ParserException
 
 
 def identifier(name: str) -> str:
@@ -31,38 +31,32 @@ def literal(text: str) -> str:
 
 
 class Database:
-    """The tables become views when they are first needed, since a large one takes time to open."""
+    """The tables become views when they are first needed, since a large one takes time to check."""
 
-    def __init__(self, folder: Path, parts: list[str]) -> None:
-        self.connection = duckdb.connect(config={"autoinstall_known_extensions": False})
-        self.connection.execute("set enable_progress_bar = false")
-        self._folder, self._parts, self._opened = folder, parts, set[str]()
+    def __init__(self, files: Inventory) -> None:
+        # DuckDB makes this folder only for a query that outgrows the memory, and removes it.
+        overflow = Path(tempfile.gettempdir(), f"hydrosim-{uuid.uuid4().hex}")
+        no_extensions = {"autoinstall_known_extensions": False, "autoload_known_extensions": False}
+        self.connection = duckdb.connect(config={"temp_directory": str(overflow), **no_extensions})
+        # The lock keeps a query from switching on a log or a profile, which are files.
+        self.connection.execute("set enable_progress_bar = false; set lock_configuration = true")
+        self._files, self._opened = files, set[str]()
 
-    def open(self, names: Iterable[str]) -> None:
-        """Make views of these tables. What an older folder lacks is empty, or has its default."""
-        for name in (name for name in names if name not in self._opened):
-            newer = name not in _ORIGINAL_TABLES and not (self._folder / name).exists()
-            files = [] if newer else [self._folder / name / part for part in self._parts]
-            try:
-                _view(self.connection, TABLES[name], files).create_view(name)
-            except duckdb.Error:
-                raise damaged(self._folder, f"the table {name}") from None
-            self._opened.add(name)
-
-    def check(self, names: Iterable[str]) -> None:
-        """Read these tables through. Opening one reads only its footers, and misses a bad page."""
-        for name in names:
-            try:
-                self.connection.execute(f"select max(hash(t)) from {name} as t").fetchall()
-            except duckdb.Error:
-                raise damaged(self._folder, f"the table {name}") from None
-
-
-def damaged(folder: Path, what: str) -> InputError:
-    """The error for a part of a result folder that cannot be read."""
-    return InputError(
-        f"{folder}: {what} is missing or damaged. Copy the folder again, or repeat the run."
-    )
+    @contextmanager
+    def reading(self, tables: Iterable[str]) -> Iterator[None]:
+        """Views of these tables, whose files are sound before and after they are read."""
+        files = self._files.of(tables := list(tables))
+        self._files.check(files)
+        try:
+            for name in set(tables) - self._opened:
+                paths = [self._files.folder / file for file in self._files.of([name])]
+                _view(self.connection, TABLES[name], paths).create_view(name)
+                self._opened.add(name)
+            yield
+        except duckdb.Error as error:
+            self._files.check(files, thorough=not isinstance(error, _MISTAKES))
+            raise
+        self._files.check(files)
 
 
 def _view(

@@ -1,5 +1,6 @@
 """Results as one file for other programs: a DuckDB database, or a workbook."""
 
+import io
 import json
 import os
 from pathlib import Path
@@ -10,10 +11,11 @@ import pandas as pd
 
 from hydrosim.bundled import bundled
 from hydrosim.errors import InputError
-from hydrosim.results.database import Database, damaged, identifier, literal
+from hydrosim.results.database import Database, identifier, literal
 from hydrosim.results.destination import replacing
 from hydrosim.results.detail import missing_detail
 from hydrosim.results.formats import records
+from hydrosim.results.manifest import Manifest
 from hydrosim.results.overview import gaps
 from hydrosim.results.queries import CONVENTIONS, explanation, named_query
 from hydrosim.results.reading import Results, Source, opened
@@ -41,32 +43,38 @@ def export(results: Source, file: str | os.PathLike[str]) -> Path:
 
 
 def _write_database(results: Results, path: Path) -> None:
-    stored = Database(results.path, results.manifest["parts"])
-    stored.open(TABLES)
-    with stored.connection as source:
-        # The oldest storage format, so that a client need not be as new as our DuckDB.
-        source.execute(f"attach {literal(str(path))} as export (storage_version 'v1.0.0')")
-        for name in TABLES:
-            try:
-                source.execute(f"create table export.{name} as from {name}")
-            except duckdb.Error as error:
-                if str(path) in str(error):
-                    raise OSError(str(error)) from None
-                raise damaged(results.path, f"the table {name}") from None
-    with duckdb.connect(path) as database:
-        for name, table in TABLES.items():
-            _comment(database, f"table {name}", f"One row for each {table.row}.")
-            for column in table.columns:
-                unit = f" Unit: {column.unit}." if column.unit else ""
-                place = f"column {name}.{identifier(column.name)}"
-                _comment(database, place, column.description + unit)
-        for name in bundled("query"):
-            text = named_query(name, results.manifest.get("sweep", []))
-            database.execute(f"create view {identifier(name)} as\n{text}")
-            _comment(database, f"view {identifier(name)}", "\n".join(explanation(name)))
-        database.execute("create table manifest (key varchar, value varchar)")
-        entries = [(k, json.dumps(v, ensure_ascii=False)) for k, v in results.manifest.items()]
-        database.executemany("insert into manifest values (?, ?)", entries)
+    stored = Database(results._files)
+    try:
+        with stored.connection as database, stored.reading(TABLES):
+            # The oldest storage format, so that a client need not be as new as our DuckDB.
+            database.execute(f"attach {literal(str(path))} as export (storage_version 'v1.0.0')")
+            for name in TABLES:
+                database.execute(f"create table export.{name} as from {name}")
+            database.execute("use export")
+            _describe(database, results.manifest)
+            database.execute("checkpoint export")  # closing does it too, but hides a full disk
+    except duckdb.Error as error:
+        if str(path) not in str(error):
+            raise
+        raise OSError(str(error).rpartition(": ")[2].strip('"')) from None
+
+
+def _describe(database: duckdb.DuckDBPyConnection, manifest: Manifest) -> None:
+    for name, table in TABLES.items():
+        _comment(database, f"table {name}", f"One row for each {table.row}.")
+        for column in table.columns:
+            unit = f" Unit: {column.unit}." if column.unit else ""
+            place = f"column {name}.{identifier(column.name)}"
+            _comment(database, place, column.description + unit)
+    # A view is stored parsed. DuckDB 1 knows `if` only as syntax, and looks for this function.
+    database.execute('create macro "if"(test, yes, no) as case when test then yes else no end')
+    for name in bundled("query"):
+        text = named_query(name, manifest.get("sweep", []))
+        database.execute(f"create view {identifier(name)} as\n{text}")
+        _comment(database, f"view {identifier(name)}", "\n".join(explanation(name)))
+    database.execute("create table manifest (key varchar, value varchar)")
+    entries = [(key, json.dumps(value, ensure_ascii=False)) for key, value in manifest.items()]
+    database.executemany("insert into manifest values (?, ?)", entries)
 
 
 def _comment(database: duckdb.DuckDBPyConnection, place: str, text: str) -> None:
@@ -79,8 +87,9 @@ def _write_workbook(results: Results, path: Path) -> None:
     names = sorted(bundled("query"), key=lambda name: name != "variant_measures")
     answers = {name: frame for name in names if len(frame := results.sql(name))}
     answers["runs"] = results.sql("from runs order by run_id")
-    options = {"constant_memory": True, "default_date_format": "yyyy-mm-dd"}
-    with xlsxwriter.Workbook(path, options) as book:
+    # Made in memory: XlsxWriter's own files each complain of a full disk, and stay behind.
+    zipped, options = io.BytesIO(), {"in_memory": True, "default_date_format": "yyyy-mm-dd"}
+    with xlsxwriter.Workbook(zipped, options) as book:
         about, bold = book.add_worksheet("about"), book.add_format({"bold": True})
         about.set_column(0, 0, 24)
         for row, (topic, text) in enumerate(_about(results, [n for n in names if n in answers])):
@@ -88,6 +97,7 @@ def _write_workbook(results: Results, path: Path) -> None:
             about.write_string(row, 1, text)
         for name, frame in answers.items():
             _write_sheet(book, name, frame)
+    path.write_bytes(zipped.getbuffer())
 
 
 def _about(results: Results, names: list[str]) -> list[tuple[str, str]]:

@@ -1,6 +1,7 @@
 """Opening a result folder, and SQL on it."""
 
 import os
+from copy import deepcopy
 from functools import cached_property
 from pathlib import Path
 from typing import Any
@@ -10,19 +11,13 @@ import pandas as pd
 
 from hydrosim.bundled import bundled
 from hydrosim.errors import InputError
-from hydrosim.results.database import Database, damaged, identifier
+from hydrosim.results.database import Database, identifier
+from hydrosim.results.inventory import Inventory
+from hydrosim.results.manifest import read_manifest
 from hydrosim.results.queries import mentioned, named_query, query_text, with_named_queries
-from hydrosim.results.store import MANIFEST, read_manifest
+from hydrosim.results.read_only import select
 from hydrosim.results.summary import summarize
 from hydrosim.results.tables import TABLES
-
-_MANIFEST_KEYS = {"parts": list, "scenario": str, "seed": int, "variants": dict, "notes": list}
-_MISTAKES = (
-    duckdb.BinderException,
-    duckdb.CatalogException,
-    duckdb.ConversionException,
-    duckdb.ParserException,
-)
 
 
 class Results:
@@ -30,14 +25,9 @@ class Results:
 
     def __init__(self, folder: str | os.PathLike[str]) -> None:
         self.path = Path(folder).resolve()
-        try:
-            self.manifest: dict[str, Any] = read_manifest(Path(folder))
-            """The format's version, the resolved scenario, the input files' hashes and more."""
-        except (KeyError, TypeError):
-            raise damaged(self.path, f"an entry of {MANIFEST}") from None
-        for key, kind in _MANIFEST_KEYS.items():
-            if not isinstance(self.manifest.get(key), kind):
-                raise damaged(self.path, f"the entry {key} of {MANIFEST}")
+        self.manifest: dict[str, Any] = read_manifest(Path(folder))
+        """The format's version, the resolved scenario, the input files' hashes and more."""
+        self._files = Inventory(self.path, deepcopy(self.manifest))
 
     def __repr__(self) -> str:
         return f"<hydrosim results in {self.path}>"
@@ -47,23 +37,15 @@ class Results:
 
         SQL can select from a named query as from a table.
         """
-        swept, connection = self.manifest.get("sweep", []), self._database.connection
+        swept, database = self.manifest.get("sweep", []), self._database
         text = query_text(os.fspath(query), swept)
-        tables = mentioned(TABLES, with_named_queries(text)) or list(TABLES)
-        self._database.open(tables)
         try:
-            kinds = [statement.type.name for statement in connection.extract_statements(text)]
-            if kinds == ["MULTI"]:  # a PIVOT; as a subquery it can be nothing else
-                text = f"from (\n{text.rstrip().rstrip(';')}\n)"
-            elif kinds != ["SELECT"]:
-                raise InputError("results can only be read. Write one SELECT query.")
-            for name in mentioned(bundled("query"), text):
-                view = f"create view if not exists {identifier(name)} as"
-                connection.execute(f"{view}\n{named_query(name, swept)}")
-            return connection.execute(text, parameters).df()
+            with database.reading(mentioned(TABLES, with_named_queries(text)) or TABLES):
+                for name in mentioned(bundled("query"), text):
+                    view = f"create view if not exists {identifier(name)} as"
+                    database.connection.execute(f"{view}\n{named_query(name, swept)}")
+                return select(database.connection, text, parameters)
         except duckdb.Error as error:
-            if not isinstance(error, _MISTAKES):
-                self._database.check(tables)
             raise InputError(f"{error}\nThe tables are {', '.join(TABLES)}.") from None
 
     def summary(self) -> str:
@@ -72,7 +54,7 @@ class Results:
 
     @cached_property
     def _database(self) -> Database:
-        return Database(self.path, self.manifest["parts"])
+        return Database(self._files)
 
 
 Source = Results | str | os.PathLike[str]

@@ -5,8 +5,9 @@ from dataclasses import replace
 from pathlib import Path
 
 from hydrosim.errors import InputError
+from hydrosim.results.manifest import Manifest, read_manifest, stored_manifest
 from hydrosim.results.reading import Results
-from hydrosim.results.store import Manifest, Writer, locked, read_manifest, stored_manifest
+from hydrosim.results.store import Writer, locked
 from hydrosim.scenario.draft import Draft
 from hydrosim.scenario.files import InputFiles
 from hydrosim.scenario.loading import assemble

@@ -5,10 +5,13 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
+import pyarrow.parquet as pq
 
 from hydrosim.errors import InputError
 from hydrosim.numerics.days import Ints
-from hydrosim.results.store import FORMAT_VERSION, Manifest, stored_manifest, stored_run_ids
+from hydrosim.results.inventory import Inventory
+from hydrosim.results.manifest import FORMAT_VERSION, Manifest, stored_manifest
+from hydrosim.results.store import Files
 
 _MOST_CHANGES_SHOWN = 5
 # NumPy and SciPy do not promise the same draws and samples from one release to the next.
@@ -35,11 +38,19 @@ def earlier_part_of(study: Manifest, folder: Path, overwrite: bool) -> Manifest 
     return stored
 
 
-def missing_runs(study: Manifest, folder: Path, earlier: Manifest | None) -> Ints:
-    """The numbers of the runs that are not stored, in order. Failed runs are among them."""
-    missing = np.ones(study["runs"], dtype=bool)
-    for run_ids in stored_run_ids(folder, earlier) if earlier else ():
-        missing[run_ids.to_numpy()] = False
+def sound_parts(folder: Path, manifest: Manifest) -> Files:
+    """The files of the parts that are whole. A part's runs need their rows in every table."""
+    files = Inventory(folder, manifest)
+    damaged = {Path(name).name for name in files.faults(files.names)}
+    return {name: manifest["files"][name] for name in files.names if Path(name).name not in damaged}
+
+
+def missing_runs(runs: int, folder: Path, kept: Files) -> Ints:
+    """The numbers of the runs that these files lack, in order. Failed runs are among them."""
+    missing = np.ones(runs, dtype=bool)
+    for name in filter(lambda name: name.startswith("runs/"), kept):
+        with pq.ParquetFile(folder / name) as file:
+            missing[file.read(["run_id"])["run_id"].to_numpy()] = False
     return np.flatnonzero(missing)
 
 
@@ -53,7 +64,7 @@ def changed_inputs(old: Manifest, new: Manifest) -> Iterator[str]:
 
 
 def _changes(old: Manifest, new: Manifest) -> Iterator[str]:
-    if old["format_version"] != FORMAT_VERSION or "documents" not in old:
+    if old["format_version"] != FORMAT_VERSION or "files" not in old:
         yield "it was written by another version of hydrosim"
         return
     if "repeat_of" in old:

@@ -10,13 +10,14 @@ from pathlib import Path
 from hydrosim.answers.words import counted, disk_space
 from hydrosim.errors import InputError
 from hydrosim.numerics.days import Ints
+from hydrosim.results.manifest import Manifest
 from hydrosim.results.reading import Results
-from hydrosim.results.store import Writer, locked
+from hydrosim.results.store import Files, Writer, locked
 from hydrosim.scenario.loading import Scenario, as_scenario
 from hydrosim.scenario.size import Size
 from hydrosim.studies.failure import Failure
 from hydrosim.studies.progress import Advance, progress_bar
-from hydrosim.studies.resuming import earlier_part_of, missing_runs
+from hydrosim.studies.resuming import earlier_part_of, missing_runs, sound_parts
 from hydrosim.studies.study import Study
 from hydrosim.studies.workers import Workers, check_choice, start_workers
 
@@ -46,8 +47,8 @@ def run(
 
     The same scenario and `seed` give the same rows, whether they come from `workers` local
     processes or from the Dask `scheduler` at an address. If `out` holds part of the same study,
-    the rest is added. `progress` shows a bar on standard error. If runs fail, the others are
-    stored and `StudyError` is raised.
+    the rest is added, and what is damaged is remade. `progress` shows a bar on standard error.
+    If runs fail, the others are stored and `StudyError` is raised.
     """
     study = Study(as_scenario(scenario), seed, runs)
     if not complete(study, Path(out), Execution(workers, scheduler, overwrite, progress)):
@@ -64,18 +65,20 @@ def complete(study: Study, folder: Path, how: Execution) -> bool:
     manifest = study.manifest()
     # Looked at before the lock is taken too, so that a refusal leaves no trace.
     earlier = earlier_part_of(manifest, folder, how.overwrite)
-    if earlier and earlier["finished"] == study.size.runs:
+    is_finished = earlier and earlier["finished"] == study.size.runs
+    if earlier and is_finished and sound_parts(folder, earlier) == earlier["files"]:
         return False
     with locked(folder):
         earlier = earlier_part_of(manifest, folder, how.overwrite)
-        missing = missing_runs(manifest, folder, earlier)
+        kept = _salvage(folder, earlier) if earlier else None
+        missing = missing_runs(study.size.runs, folder, kept or {})
         share = len(missing) / study.size.runs
         work = Size(len(missing), share * study.size.seconds, share * study.size.bytes)
         _announce(study, work, folder, how)
         title, total = f"Simulating {study.scenario.name}", study.size.runs
         with (
             start_workers(study.scenario, work, how.workers, how.scheduler) as workers,
-            Writer(folder, manifest, study.runs_schema, earlier) as writer,
+            Writer(folder, manifest, study.runs_schema, kept) as writer,
             progress_bar(title, total, how.progress, done=total - work.runs) as advance,
         ):
             first = store_runs(study, missing, workers, writer, advance)
@@ -85,6 +88,17 @@ def complete(study: Study, folder: Path, how: Execution) -> bool:
         count = f"{writer.failed:,} of {counted(total, 'run')}"
         raise failure.as_error(f"{count} failed. {where}. The first was run {run_id}")
     return len(missing) > 0
+
+
+def _salvage(folder: Path, earlier: Manifest) -> Files:
+    kept = sound_parts(folder, earlier)
+    if damaged := [part for part in earlier["parts"] if f"runs/{part}" not in kept]:
+        logging.getLogger("hydrosim").warning(
+            "Remaking %s of %s, with damaged or missing files.",
+            f"{len(damaged):,}",
+            counted(len(earlier["parts"]), "part"),
+        )
+    return kept
 
 
 def _announce(study: Study, work: Size, folder: Path, how: Execution) -> None:

@@ -10,7 +10,8 @@ import pyarrow as pa
 
 from hydrosim.errors import InputError
 from hydrosim.numerics.streams import Streams
-from hydrosim.results.store import Manifest, Tables, arrow_schema
+from hydrosim.results.manifest import Manifest
+from hydrosim.results.store import Tables, arrow_schema
 from hydrosim.scenario.loading import Scenario
 from hydrosim.scenario.size import study_size
 from hydrosim.studies.failure import Failure

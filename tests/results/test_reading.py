@@ -1,6 +1,5 @@
-"""Folders that are old, unfinished or damaged, and what can be exported from one."""
+"""Folders that are whole or unfinished, and what can be exported from one."""
 
-import json
 import shutil
 
 import duckdb
@@ -8,38 +7,11 @@ import openpyxl
 import pandas as pd
 import pytest
 
-import hydrosim
-from hydrosim import InputError
 from hydrosim.bundled import bundled
 from hydrosim.results.exporting import export
 from tests.results import tiny_store
 
 ODD_NAMES = ["=1+1", "O'Brien; DROP", "<script>"]
-
-
-@pytest.mark.parametrize("table", ["investments", "failures"])
-def test_a_lost_table_is_damage_and_not_age(tmp_path, table):
-    tiny_store.write(tmp_path)
-    shutil.rmtree(tmp_path / table)
-    with pytest.raises(InputError, match=f"the table {table} is missing or damaged"):
-        hydrosim.open(tmp_path).summary()
-
-
-def test_damage_within_a_file_is_named_as_such(tmp_path):
-    tiny_store.write(tmp_path)
-    file = tmp_path / "years" / tiny_store.PART
-    file.write_bytes(b"PAR1" + b"\xff" * 200 + file.read_bytes()[204:])
-    with pytest.raises(InputError, match="missing or damaged"):
-        hydrosim.open(tmp_path).sql("from years")
-
-
-@pytest.mark.parametrize("key", ["format_version", "parts", "variants"])
-def test_a_manifest_with_an_entry_missing_is_damaged(tmp_path, key):
-    manifest = tiny_store.write(tmp_path).manifest
-    del manifest[key]
-    (tmp_path / "manifest.json").write_text(json.dumps(manifest))
-    with pytest.raises(InputError, match="damaged"):
-        hydrosim.open(tmp_path)
 
 
 def test_sql_selects_from_named_queries_and_takes_parameters(tmp_path):

@@ -97,19 +97,51 @@ def test_compact_output_has_the_same_summary_from_fewer_rows(tmp_path):
     assert full.sql("select count(distinct spot_price) as n from years where year = 2025").n[0] == 2
 
 
-def test_sql_cannot_change_the_results(scenario, tmp_path):
-    results = hydrosim.run(scenario, tmp_path / "out")
-    before, target = snapshot(tmp_path), next((tmp_path / "out" / "runs").iterdir())
+def test_no_query_writes_anything(scenario, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    results = hydrosim.run(scenario, "out")
+    before, target = snapshot(tmp_path), "out/investments/part-00000.parquet"
+    hidden = f"with a as (copy (from '{target}' limit 1) to '{target}') from a"
     for query in (
         f"copy (select 1) to '{target}'",
         f"select 1; copy (select 1) to '{target}'",
         f"copy (pivot runs on variant) to '{target}'",
         "drop view runs",
+        "attach 'new.duckdb'",
+        "export database 'new'",
+        f"explain analyze copy (select 1) to '{target}'",
+        hidden,
+        f"pivot ({hidden}) on count",
+        f"from query($${hidden}$$)",
+        "from\N{NO-BREAK SPACE}main.`Enable_Logging` /* now */ ()",
+        f"from json_execute_serialized_sql(json_serialize_sql($${hidden}$$))",
+        "from enable_logging(storage = 'file', storage_path = 'log')",
+        "from query('from enable_' || $$logging(storage = 'file', storage_path = 'log')$$)",
+        "from enable_profiling(format = 'json', save_location = 'out/manifest.json')",
     ):
-        with pytest.raises(InputError):
+        with pytest.raises(InputError, match="results can only be read"):
             results.sql(query)
+    with pytest.raises(InputError, match="syntax error"):
+        results.sql(f"select 1); copy (select 1) to '{target}'; from (select 1")
+    results.sql("from runs")
     assert snapshot(tmp_path) == before
-    assert results.sql("pivot runs on variant using count(*) group by seed;").base[0] == 1
+
+
+def test_every_kind_of_query_that_reads_is_answered(scenario, tmp_path):
+    results, mine = hydrosim.run(scenario, tmp_path / "out"), tmp_path / "mine.csv"
+    mine.write_text("seed,name\n0,first\n")
+    for query, first in {
+        "pivot runs on variant using count(*) group by seed;": 0,
+        "select 'å;' from runs; -- my query (done);": "å;",
+        "select year from years order by year desc /* last */ ;;": 2024,
+        "describe runs": "run_id",
+        "summarize runs": "run_id",
+        "show tables": min(TABLES),
+        f"select name from runs join '{mine}' using (seed)": "first",
+    }.items():
+        assert results.sql(query).iloc[0, 0] == first
+    with pytest.raises(InputError, match="LINE 2: nothing from runs"):
+        results.sql("select\nnothing from runs")
 
 
 def test_a_folder_that_cannot_be_read_is_named_as_such(scenario, tmp_path):
@@ -117,7 +149,7 @@ def test_a_folder_that_cannot_be_read_is_named_as_such(scenario, tmp_path):
         hydrosim.open(tmp_path)
     manifest = hydrosim.run(scenario, tmp_path / "out").path / "manifest.json"
     next((tmp_path / "out" / "events").iterdir()).write_bytes(b"PAR1")
-    with pytest.raises(InputError, match="the table events is missing or damaged"):
+    with pytest.raises(InputError, match=r"events/part-00000\.parquet is damaged"):
         hydrosim.open(tmp_path / "out").sql("from events")
     manifest.write_text(manifest.read_text().replace('"format_version": 1', '"format_version": 2'))
     with pytest.raises(InputError, match="Install a newer hydrosim"):

@@ -4,7 +4,6 @@ The variants `none` (runs 0 and 2) and `aid` (runs 1 and 3) each have two replic
 2025. They share five licenses.
 """
 
-import json
 from datetime import date
 from functools import cache
 
@@ -12,6 +11,8 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 
 import hydrosim
+from hydrosim.results.inventory import record
+from hydrosim.results.manifest import write_manifest
 from hydrosim.results.store import arrow_schema
 from hydrosim.results.tables import TABLES
 from tests.scenes import TOY
@@ -128,10 +129,11 @@ def write(folder, content=None, swept=None, **manifest):
         (folder / name).mkdir(parents=True)
         pq.write_table(table, folder / name / PART)
     variants = {run["variant"]: settings() for run in content["runs"]}
-    whole = {"format": "hydrosim results", "format_version": 1, "scenario": "tiny", "seed": 0}
+    files = {f"{name}/{PART}": record(folder / name / PART) for name in TABLES}
+    whole = {"scenario": "tiny", "seed": 0, "files": files}
     whole |= {"parts": [PART], "variants": variants, "notes": [], "sweep": list(swept or {})}
     whole |= {"points": {"axes": [{"key": key} for key in swept or {}]}}
-    (folder / "manifest.json").write_text(json.dumps(whole | manifest))
+    write_manifest(folder / "manifest.json", whole | manifest)
     return hydrosim.open(folder)
 
 

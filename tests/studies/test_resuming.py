@@ -15,6 +15,7 @@ import pytest
 import hydrosim
 from hydrosim import InputError
 from hydrosim.results import store
+from hydrosim.results.manifest import write_manifest
 from hydrosim.results.tables import TABLES
 from hydrosim.simulation import run as simulation
 from hydrosim.studies.failure import StudyError
@@ -244,15 +245,8 @@ def test_a_change_is_refused_and_named(tmp_path):
     license_table(tmp_path, (*row, 300))
     manifest = json.loads((out / "manifest.json").read_text("utf-8"))
     manifest["versions"]["hydrosim"] = "0.0.1"
-    (out / "manifest.json").write_text(json.dumps(manifest))
+    write_manifest(out / "manifest.json", manifest)
     refuses("hydrosim was 0.0.1 and is now")
-
-
-def test_a_damaged_study_is_not_extended(tmp_path):
-    hydrosim.run(tiny(), tmp_path)
-    next((tmp_path / "years").iterdir()).write_bytes(b"PAR1")
-    with pytest.raises(InputError, match=r"years/part-00000\.parquet is missing or damaged"):
-        hydrosim.run(tiny(), tmp_path, runs=2)
 
 
 def test_any_run_is_repeated_alone_from_the_manifest_with_full_detail(tmp_path):
