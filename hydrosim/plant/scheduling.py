@@ -6,8 +6,8 @@ Water is counted in days of the river's mean flow.
 import math
 
 import numpy as np
-from numba import njit
 
+from hydrosim.compilation.kernels import compiler
 from hydrosim.numerics.compiled import kernel
 from hydrosim.numerics.days import Ints
 from hydrosim.valuation.numbers import Floats
@@ -29,7 +29,7 @@ def water_value(
     return weights[0] * forward * math.exp(min(exponent, 50.0))
 
 
-@njit(cache=True, inline="always")  # type: ignore[untyped-decorator]
+@compiler(inline="always")
 def hours_to_run(
     ranked: Floats, kind: int, spot: float, value: float, too_much: float, to_spare: float
 ) -> int:

@@ -1,15 +1,15 @@
 """The compiled loop of `lattice_value`. It has its own file so that Numba loads only when used."""
 
 import numpy as np
-from numba import njit
 
+from hydrosim.compilation.kernels import compiler
 from hydrosim.valuation.numbers import Floats
 
 # Values far out of the money would halve at each step until subnormal, which is slow in hardware.
 _FLOOR = 1e-200
 
 
-@njit(cache=True, fastmath=True)  # type: ignore[untyped-decorator]
+@compiler(fastmath=True)
 def roll_back(
     actions: Floats, last: Floats, before: Floats, trend: float, down: float, up: float
 ) -> Floats:

@@ -1,21 +1,16 @@
 """How this package's kernels are compiled."""
 
-from collections.abc import Callable
-from typing import Any, TypeVar, cast
-
-from numba import njit
-
-Function = TypeVar("Function", bound=Callable[..., Any])
+from hydrosim.compilation.kernels import Function, compiler
 
 # Without checks for division by zero, and with fused multiply-adds, loops vectorize well.
-_OPTIONS = {"cache": True, "error_model": "numpy", "fastmath": {"contract"}}
+_OPTIONS = {"error_model": "numpy", "fastmath": {"contract"}}
 
 
 def kernel(function: Function) -> Function:
     """Compile on first use."""
-    return cast(Function, njit(**_OPTIONS)(function))
+    return compiler(**_OPTIONS)(function)
 
 
 def inlined(function: Function) -> Function:
     """Compile into each kernel that calls it: in an inner loop, a call costs too much."""
-    return cast(Function, njit(forceinline=True, **_OPTIONS)(function))
+    return compiler(forceinline=True, **_OPTIONS)(function)

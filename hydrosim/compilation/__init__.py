@@ -1,0 +1,1 @@
+"""Compiling kernels, and telling whether the code behind a result has changed."""
