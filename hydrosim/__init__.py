@@ -20,6 +20,7 @@ if TYPE_CHECKING:
     from hydrosim.results.verifying import verify
     from hydrosim.scenario.description import check
     from hydrosim.scenario.loading import Scenario, load
+    from hydrosim.simulation.model import HydroModel
     from hydrosim.studies.failure import StudyError
     from hydrosim.studies.repeat import repeat
     from hydrosim.studies.run import run
@@ -27,6 +28,7 @@ if TYPE_CHECKING:
     from hydrosim.studies.solve import solve
 
 __all__ = [
+    "HydroModel",
     "InputError",
     "Results",
     "Scenario",
@@ -65,6 +67,7 @@ _HOMES = {
     "results.verifying": ("verify",),
     "scenario.description": ("check",),
     "scenario.loading": ("Scenario", "load"),
+    "simulation.model": ("HydroModel",),
     "studies.failure": ("StudyError",),
     "studies.repeat": ("repeat",),
     "studies.run": ("run",),

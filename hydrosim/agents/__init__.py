@@ -1,1 +1,1 @@
-"""Licenses, the investors who hold them, their beliefs and their decision rules."""
+"""Investors, the licenses and plants that they hold, and how they decide."""

@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from hydrosim.agents.appraisal import Appraiser
-from hydrosim.agents.sizes import Menu
-from hydrosim.numerics.days import NEVER, Mask
+from hydrosim.agents.investors import Investors
+from hydrosim.agents.sizes import best_of_each
+from hydrosim.numerics.days import NEVER, Ints, Mask
 from hydrosim.policy.auction import AuctionProgram
-from hydrosim.policy.program import Program, Projects, Published
+from hydrosim.policy.program import Projects, Published
 from hydrosim.valuation.numbers import Floats
 
 _HALVINGS = 14
@@ -16,11 +16,7 @@ _LEAST_GAIN = 0.001
 
 
 def lowest_bids(
-    appraiser: Appraiser,
-    menu: Menu,
-    now: Published,
-    auction: AuctionProgram,
-    programs: list[Program],
+    investors: Investors, sites: Ints, now: Published, auction: AuctionProgram
 ) -> tuple[Projects, Floats]:
     """Who bids, with what size, and the lowest price at which each is better off with an award.
 
@@ -28,20 +24,20 @@ def lowest_bids(
     break-even price. A real-options investor values the right to walk away, and bids lower.
     """
     rules, expires = auction.rules, auction.build_deadline(now.today)
-    unaided, without = appraiser.choose(menu, now, programs)
-    projects, sites = menu.projects, unaided.sites
-    eligible = auction.may_bid(projects, now.today)
-    needed = (without.option_value * unaided.production_mwh)[menu.license] + (
-        rules.penalty + _LEAST_GAIN * projects.investment_cost
-    ) * projects.production_mwh
+    projects = investors.projects(sites, now)
+    license, eligible = sites.searchsorted(projects.sites), auction.may_bid(projects, now.today)
+    unaided = investors.weigh(projects, now)
+    value = unaided["option_value"] * projects.production_mwh
+    needed = value[investors.best_sizes(projects, unaided, now)][license]
+    needed += (rules.penalty + _LEAST_GAIN * projects.investment_cost) * projects.production_mwh
 
     def gains(price: Floats) -> Floats:
         auction.award(sites, price, expires)
-        worth = appraiser.option_values(projects, now, programs) * projects.production_mwh
+        worth = investors.weigh(projects, now)["option_value"] * projects.production_mwh
         return np.where(eligible, worth - needed, -np.inf)
 
     def accepts(price: Floats) -> Mask:
-        return np.bincount(menu.license, gains(price) >= 0, len(sites)) > 0
+        return np.bincount(license, gains(price) >= 0, len(sites)) > 0
 
     low, high = np.zeros(len(sites)), np.full(len(sites), rules.max_price)
     for _ in range(_HALVINGS):
@@ -49,7 +45,7 @@ def lowest_bids(
         enough = accepts(middle)
         low, high = np.where(enough, low, middle), np.where(enough, middle, high)
     gain = gains(high)
-    best = menu.best(gain, projects.capacity_mw)
+    best = best_of_each(projects.sites, gain, projects.capacity_mw)
     auction.award(sites, 0.0, -NEVER)
     takes_part = gain[best] >= 0
     return projects.where(best[takes_part]), high[takes_part]

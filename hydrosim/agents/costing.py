@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from hydrosim.numerics.days import YEAR, Ints
+from hydrosim.agents.licenses import Licenses
+from hydrosim.numerics.days import YEAR
 from hydrosim.policy.program import Projects, Published
 from hydrosim.valuation.numbers import Floats
 from hydrosim.valuation.taxes import Plant, Taxes, net_cost
@@ -14,11 +15,9 @@ class Costing:
     A plant's size bears on that line only through the threshold of the rent tax.
     """
 
-    def __init__(
-        self, inflation: float, life_years: float, build_days: Ints, investor_type: Ints
-    ) -> None:
+    def __init__(self, inflation: float, life_years: float, licenses: Licenses) -> None:
         self._inflation, self._life_years = inflation, life_years
-        self._build_years, self._investor_type = build_days / YEAR, investor_type
+        self._start, self._type = licenses.fates.build_days / YEAR, licenses.table.investor_type
         self._valid_for: tuple[Taxes, tuple[float, ...]] | None = None
         self._lines = np.empty((3, 0))
 
@@ -34,7 +33,7 @@ class Costing:
 
     def _tabulate(self, taxes: Taxes, rates: tuple[float, ...]) -> Floats:
         """K at no cost and its two slopes, for each site below the threshold and then above it."""
-        rate, start = np.take(rates, self._investor_type)[:, None], self._build_years[:, None]
+        rate, start = np.take(rates, self._type)[:, None], self._start[:, None]
         building, upkeep = np.eye(3)[1:, :, None, None]
         sizes = np.array([-np.inf, np.inf])
         plants = Plant(building, upkeep, self._inflation, self._life_years, start, sizes)

@@ -1,88 +1,131 @@
-"""The licenses of a run, as arrays by site, and the draws that decide each one's fate."""
+"""The state of every license, and each thing that can happen to one."""
 
+import datetime
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import NDArray
 
+from hydrosim.agents.license_table import CostIndex, Fates, LicenseTable
 from hydrosim.agents.settings import Population
-from hydrosim.keys.base import FIRST_YEAR, LAST_YEAR, in_year
-from hydrosim.numerics.days import YEAR, Ints, new_year, whole_days
-from hydrosim.numerics.streams import Streams
-from hydrosim.plant.settings import PlantSettings
-from hydrosim.valuation.numbers import Floats
-
-Names = NDArray[np.object_]
+from hydrosim.numerics.days import NEVER, Ints, Mask, date_of, month_start, whole_days
+from hydrosim.policy.program import Projects, Published
 
 
 @dataclass(frozen=True)
-class Licenses:
-    """What a license table holds."""
+class License:
+    """One license, as it stands today."""
 
-    license_id: Names
-    owner: Names
-    investor_type: Ints
-    """A place in `INVESTOR_TYPES`."""
-    granted_day: Ints
-    capacity_mw: Floats
-    production_mwh: Floats
-    investment_cost: Floats
-    """Per MWh of yearly production, at the prices of the day of the grant."""
-    price_area: Names
+    license_id: str
+    status: str
+    """`unused`, `expired`, `under_construction`, `built` or `retired`."""
+    granted_date: datetime.date
+    capacity_mw: float
+    production_gwh: float
+    """These two are the most that it allows."""
+    price_area: str
+
+
+class Licenses:
+    """Arrays are by site, and only the methods here write to them."""
+
+    def __init__(
+        self,
+        table: LicenseTable,
+        fates: Fates,
+        rules: Population,
+        costs: CostIndex,
+        life_years: float,
+    ) -> None:
+        self.table, self.fates, count = table, fates, len(table)
+        self.life_days = whole_days(np.full(count, life_years))
+        self._base_cost = table.investment_cost / costs(table.granted_day)
+        terms = np.maximum(whole_days(rules.term_years * np.arange(1.0, rules.extensions + 2)), 1)
+        self.term_ends = table.granted_day[:, None] + terms
+        """By site and extension, the day on which the license would lapse."""
+        self._last_reviews = month_start(self.term_ends - 1)
+        self.last_review_day: Ints = self._last_reviews[:, rules.expected_extensions()].copy()
+        """The last review before the license expires, as its holder expects."""
+        self.blocked_until = table.granted_day + np.maximum(fates.grid_days, fates.appeal_days)
+        self.unused, self._called = np.zeros((2, count), dtype=bool)
+        self._reviewed_on = np.full(count, -NEVER)
+        self._status: dict[int, str] = {}
+        self.history: list[tuple[int, int, str]] = []
+        """The day, site and name of each event so far."""
 
     def __len__(self) -> int:
-        return len(self.license_id)
+        return len(self.table)
 
+    def grant(self, site: int) -> None:
+        """The license can be used from now on, once any obstacle is gone."""
+        day = self.table.granted_day.item(site)
+        self.unused[site] = self._called[site] = True
+        self.note(site, "granted", day, "unused")
 
-@dataclass(frozen=True)
-class Fates:
-    """What will befall each license. It is drawn beforehand, so that no decision changes it."""
+    def block(self, site: int) -> None:
+        """The obstacles of a new license come to light."""
+        for cause, days in (("grid", self.fates.grid_days), ("appeal", self.fates.appeal_days)):
+            if days[site]:
+                self.note(site, f"blocked_by_{cause}", self.table.granted_day.item(site))
 
-    build_days: Ints
-    grid_days: Ints
-    appeal_days: Ints
-    """How long each obstacle lasts from the grant; 0 for most licenses."""
-    extensions: Ints
-    """How many applications for an extension will succeed."""
+    def unblock(self, site: int) -> None:
+        """The last obstacle is gone."""
+        self._called[site] = True
+        self.note(site, "unblocked", self.blocked_until.item(site))
 
+    def extend(self, site: int, extension: int) -> None:
+        """It gets another term, which its holder may not have counted on."""
+        last = self._last_reviews[site, extension]
+        self.last_review_day[site] = max(self.last_review_day[site], last)
+        self.note(site, "extended", self.term_ends.item(site, extension - 1))
 
-def draw_fates(
-    population: Population, plants: PlantSettings, count: int, streams: Streams
-) -> Fates:
-    """Building times, obstacles and extensions."""
+    def expire(self, site: int, day: int) -> None:
+        """It lapses unused."""
+        self.unused[site] = False
+        self.note(site, "expired", day, "expired")
 
-    def obstacle(name: str, share: float, mean_years: float) -> Ints:
-        hit = streams(f"license {name}").random(count) < share
-        years = streams(f"license {name} time").exponential(mean_years, count)
-        return whole_days(np.minimum(years, 1000) * hit)
+    def use(self, site: int, day: int) -> None:
+        """A plant is ordered on it."""
+        self.unused[site] = False
+        self.note(site, "ordered", day, "under_construction")
 
-    spread = plants.build_spread * streams("license build time").uniform(-1, 1, count)
-    luck = streams("license extension").random(count)
-    needed = population.extension_chance ** np.arange(1, population.extensions + 1)
-    return Fates(
-        build_days=np.maximum(whole_days(plants.build_years * (1 + spread)), 1),
-        grid_days=obstacle("grid", **dict(population.grid)),
-        appeal_days=obstacle("appeal", **dict(population.appeal)),
-        extensions=(luck[:, None] < needed).sum(axis=1),
-    )
+    def note(self, site: int, event: str, day: int, status: str | None = None) -> None:
+        """Add an event to a license's history, or to that of its plant."""
+        self.history.append((day, site, event))
+        if status:
+            self._status[site] = status
 
+    def call_up(self, today: int) -> Mask:
+        """Those that a month's first day brings up: new, newly freed, or about to expire."""
+        due: Mask = self._called | (self.last_review_day == today)
+        self._called[:] = False
+        return due
 
-class CostIndex:
-    """Building costs through time, against those in the middle of a base year."""
+    def take_up(self, sites: Ints, today: int) -> Ints:
+        """Open today's review of those that are unused. None is reviewed twice in a day."""
+        sites = sites[self.unused[sites] & (self._reviewed_on[sites] < today)]
+        self._reviewed_on[sites] = today
+        return sites
 
-    def __init__(self, population: Population, price_year: int) -> None:
-        years = range(FIRST_YEAR, LAST_YEAR + 3)
-        growth = [in_year(population.cost_growth, year) for year in years[:-1]]
-        self._days = np.array([new_year(year) for year in years], dtype=float)
-        logs = np.cumsum([0.0, *growth])
-        self._logs = logs - logs[price_year - FIRST_YEAR :][:2].mean()
-        self._site_growth, self._base_day = population.site_cost_growth, new_year(price_year) + 182
+    def quote(self, sites: Ints, now: Published) -> Projects:
+        """Some sites as they would be ordered today, at their licensed size."""
+        return Projects(
+            sites=sites,
+            capacity_mw=self.table.capacity_mw[sites],
+            production_mwh=self.table.production_mwh[sites],
+            investment_cost=self._base_cost[sites] * now.cost_index,
+            discount_rate=np.array(now.discount_rates)[self.table.investor_type[sites]],
+            decided_day=np.full(len(sites), now.today),
+            build_days=self.fates.build_days[sites],
+            life_days=self.life_days[sites],
+            made_for=np.zeros(len(sites), dtype=np.int64),
+        )
 
-    def __call__(self, day: Ints | int) -> Floats:
-        """The index on each day."""
-        return np.asarray(np.exp(np.interp(day, self._days, self._logs)))
+    def granted(self, sites: list[int]) -> list[License]:
+        """Those of some sites that have their license by now."""
+        return [self._license(site) for site in sites if site in self._status]
 
-    def of_new_sites(self, granted_day: Ints) -> Floats:
-        """The index for the sites that are licensed on each day, which grow poorer with time."""
-        years = (granted_day - self._base_day) / YEAR
-        return np.asarray(self(granted_day) * np.exp(self._site_growth * years))
+    def _license(self, site: int) -> License:
+        table, status = self.table, self._status[site]
+        day = date_of(table.granted_day.item(site))
+        size = table.capacity_mw.item(site), table.production_mwh.item(site) / 1000
+        return License(table.license_id[site], status, day, *size, table.price_area[site])

@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from hydrosim.agents.licenses import CostIndex, Licenses, Names
+from hydrosim.agents.license_table import CostIndex, LicenseTable, Names
 from hydrosim.agents.settings import INVESTOR_TYPES, Population
 from hydrosim.keys.base import in_year
 from hydrosim.numerics.days import Ints, days_of, new_year, whole_days
@@ -19,7 +19,7 @@ _PROFESSIONAL_LOG_ODDS_PER_MW = 0.5
 
 def drawn_licenses(
     population: Population, start_year: int, costs: CostIndex, streams: Streams
-) -> Licenses:
+) -> LicenseTable:
     """A population that is like the real one in its sizes, places, owners and costs."""
     count = population.count
     granted = np.sort(_grant_days(population, start_year, streams))
@@ -33,7 +33,7 @@ def drawn_licenses(
     hours = np.clip(population.full_load_hours * spread, 500, 8000)
     areas, shares = zip(*population.area_shares.items(), strict=True)
     owner, investor_type = _draw_owners(population, capacity, streams)
-    return Licenses(
+    return LicenseTable(
         license_id=_numbered("L", np.arange(count), count),
         owner=owner,
         investor_type=investor_type,
@@ -47,7 +47,7 @@ def drawn_licenses(
     )
 
 
-def listed_licenses(rows: pd.DataFrame) -> Licenses:
+def listed_licenses(rows: pd.DataFrame) -> LicenseTable:
     """The licenses of a table in our own format."""
     owner, investor_type = _listed_owners(rows)
     granted, cost = days_of(rows["granted_date"]), rows["investment_cost"].to_numpy(float)
@@ -61,7 +61,7 @@ def register_licenses(
     start_year: int,
     costs: CostIndex,
     streams: Streams,
-) -> Licenses:
+) -> LicenseTable:
     """NVE's plants as licenses, with the grant dates and costs that the register lacks.
 
     A license was granted one building time and one exponential time to decide before the plant's
@@ -83,8 +83,8 @@ def split(chance: np.random.Generator, count: int, shares: tuple[float, ...]) ->
 
 def _from_rows(
     rows: pd.DataFrame, owner: Names, investor_type: Ints, granted: Ints, cost: Floats
-) -> Licenses:
-    return Licenses(
+) -> LicenseTable:
+    return LicenseTable(
         license_id=rows["license_id"].to_numpy(object),
         owner=owner,
         investor_type=investor_type,

@@ -1,12 +1,17 @@
 """What an upgrade is worth to the owner of a reservoir plant, and what its rule makes of that."""
 
+from collections import defaultdict
 from dataclasses import dataclass, replace
 
 import numpy as np
 
+from hydrosim.agents.beliefs import prices
+from hydrosim.agents.investors import Investors
+from hydrosim.agents.plants import Plants, Upgrades
 from hydrosim.agents.rules import RULES, Prospect
-from hydrosim.numerics.days import NEVER, YEAR, Ints, Mask
+from hydrosim.numerics.days import YEAR, Ints, Mask
 from hydrosim.plant.settings import ReservoirSettings
+from hydrosim.plant.storage_fleet import StorageFleet
 from hydrosim.policy.program import Projects, Published
 from hydrosim.valuation.discounting import annuity_factor
 from hydrosim.valuation.exact import PolicyRisk
@@ -18,21 +23,6 @@ from hydrosim.valuation.upgrade import level_transitions, upgrade_policy
 # The log price's distance from its median path, in standard deviations of one year's change.
 _DEVIATIONS = np.linspace(-20, 20, 81)
 _TODAY = len(_DEVIATIONS) // 2
-
-
-@dataclass(frozen=True)
-class Upgrades:
-    """By site, what an upgrade in operation has added."""
-
-    online_day: Ints
-    added_mw: Floats
-    added_mwh: Floats
-    capex: Floats
-
-    @classmethod
-    def none(cls, count: int) -> "Upgrades":
-        """Before any."""
-        return cls(np.full(count, NEVER), *np.zeros((3, count)))
 
 
 @dataclass(frozen=True)
@@ -49,6 +39,25 @@ class Candidates:
     """A year's revenue at a mean price of 1. Row 0 of these three is the plant as it is, and the
     other rows are the alternatives."""
 
+    @classmethod
+    def of(
+        cls, settings: ReservoirSettings, plants: Plants, sites: Ints, now: Published
+    ) -> "Candidates":
+        """Some plants, each with every alternative."""
+        fleet = plants.fleet
+        assert isinstance(fleet, StorageFleet)
+        multiples = np.array([[1.0], *([each.capacity] for each in settings.upgrades.values())])
+        capacity = multiples * plants.capacity_mw[sites]
+        # A better turbine is a smaller one of the old kind, with its output scaled up.
+        efficiency = np.where(multiples > 1, 1 + settings.efficiency_gain, 1.0)
+        return cls(
+            plants=plants.as_ordered(sites, now),
+            building_cost=plants.building_cost(sites, now),
+            capacity_mw=capacity,
+            production_mwh=efficiency * fleet.sites.production_at(sites, capacity / efficiency),
+            sales=efficiency * fleet.sales_at(sites, capacity / efficiency),
+        )
+
 
 @dataclass(frozen=True)
 class Verdict:
@@ -60,13 +69,45 @@ class Verdict:
     option_value: Floats
 
 
-def refurbishment_value(settings: ReservoirSettings, projects: Projects, growth: float) -> Floats:
+def review_upgrades(
+    settings: ReservoirSettings, options: Candidates, investors: Investors, now: Published
+) -> tuple[Verdict, Upgrades, Mask]:
+    """What each owner's rule says, each plant's best upgrade, and which of those are ordered."""
+    sites, habits = options.plants.sites, investors.holders[0].settings
+    growth, count = habits.expected_cost_growth, len(sites)
+    values, groups = UpgradeValues.of(settings, options, now, growth), defaultdict(list)
+    for index, rate in enumerate(options.plants.discount_rate.tolist()):
+        groups[investors.holders[sites[index]].rule, rate].append(index)
+    verdict = Verdict(np.zeros(count, dtype=bool), np.zeros(count, np.int64), *np.zeros((2, count)))
+    for (rule, rate), same in groups.items():
+        part = values.decide(rule, np.array(same), prices(rate, now, habits), growth)
+        for name, column in vars(part).items():
+            getattr(verdict, name)[same] = column
+    best = verdict.alternative + 1, np.arange(count)
+    shares = np.array([each.cost for each in settings.upgrades.values()])
+    upgrades = Upgrades(
+        online_day=np.full(count, now.today + 1),
+        added_mw=options.capacity_mw[best] - options.capacity_mw[0],
+        added_mwh=options.production_mwh[best] - options.production_mwh[0],
+        capex=shares[verdict.alternative] * options.building_cost,
+    )
+    eager, chosen = verdict.invest, np.zeros(count, dtype=bool)
+    chosen[eager] = investors.finance(
+        sites[eager], upgrades.capex[eager], verdict.npv[eager], now.year
+    )
+    return verdict, upgrades, chosen
+
+
+def refurbishment_value(
+    settings: ReservoirSettings, has_reservoir: Mask, growth: float, projects: Projects
+) -> Floats:
     """The present value of all refurbishment of plants ordered today, per MWh a year."""
     online = projects.decided_day + projects.build_days
     days = _refurbishment_days(settings, online)
     years = (days - projects.decided_day) / YEAR
     value = np.exp((growth - projects.discount_rate) * years) * (days < online + projects.life_days)
-    return np.asarray(settings.refurbishment_cost * projects.investment_cost * value.sum(axis=0))
+    outlay = settings.refurbishment_cost * projects.investment_cost * has_reservoir[projects.sites]
+    return np.asarray(outlay * value.sum(axis=0))
 
 
 def refurbishment_due(settings: ReservoirSettings, online_day: Ints, day: Ints | int) -> Mask:

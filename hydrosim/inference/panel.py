@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from hydrosim.agents.licenses import CostIndex
+from hydrosim.agents.license_table import CostIndex
 from hydrosim.errors import InputError
 from hydrosim.inference.observations import Observations
 from hydrosim.keys.base import in_year

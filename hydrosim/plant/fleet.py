@@ -54,8 +54,8 @@ class Fleet:
         self._built: Ints = np.arange(0)
         self._output = np.zeros((366, len(area)))
         self._water = np.zeros((3, len(area)))
-        self._year = calendar.years[0]
-        self._new_year = calendar.first_day
+        self._outputs = list(self._output)  # a day's row is found sooner in a list
+        Fleet.open_year(self, calendar.years[0])
 
     def _sites(self, factors: Floats, area: Ints, capacity_mw: Floats, mwh: Floats) -> Sites:
         return Sites(factors, area, capacity_mw, mwh)
@@ -85,17 +85,18 @@ class Fleet:
         """Start a new year's records."""
         self._year, self._new_year = year, new_year(year)
         self._water[:] = 0.0
+        self._flows = list(self._rivers.flow[self._calendar.rows(year)])
 
     def dispatch(self, day: int) -> tuple[float, float]:
         """Run all plants for a day. Returns their MWh, and how many of those earn a certificate."""
         totals: tuple[float, float] = kernel.dispatch(
             day,
             self._built,
-            self._rivers.flow[day - self._calendar.first_day],
+            self._flows[day - self._new_year],
             self._schedule,
             self._design,
             *self._turbine,
-            self._output[day - self._new_year],
+            self._outputs[day - self._new_year],
             self._water,
         )
         return totals

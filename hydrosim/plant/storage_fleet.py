@@ -80,7 +80,7 @@ class StorageFleet(Fleet):
         self._plants = np.zeros((len(price_area), kernel.WEIGHTS + 3))
         self._books = np.zeros((len(price_area), 5))
         """The year's MWh turbined, spilled, left in the river and stored, and its peak revenue."""
-        self.supported_share = np.ones(len(price_area))
+        self._supported_share = np.ones(len(price_area))
         """The share of a plant's output that schemes pay for: all but what an upgrade added."""
         super().__init__(settings, rivers, calendar, price_area, capacity_mw, production_mwh)
         self.resize(np.arange(len(price_area)), capacity_mw)
@@ -97,11 +97,14 @@ class StorageFleet(Fleet):
         weights = [curve(self._plan[sites], load) for curve in self._weight_curves]
         self._plants[sites, kernel.LOAD :] = np.transpose([load, full_day_mwh * load, *weights])
 
-    def upgrade(self, sites: Ints, capacity_mw: Floats, efficiency: float) -> None:
+    def upgrade(
+        self, sites: Ints, capacity_mw: Floats, efficiency: float, supported: Floats
+    ) -> None:
         """Fit turbines that get `efficiency` times as much from the water, at a year's start."""
         self.resize(sites, capacity_mw / efficiency)
         self._design[river_kernel.FULL_DAY_MWH, sites] *= efficiency
         self._plants[sites, kernel.MWH] *= efficiency
+        self._supported_share[sites] = supported
 
     def sales_at(self, sites: Ints, capacity_mw: Floats) -> Floats:
         """A year's expected revenue with turbines of these capacities, if the mean price is 1."""
@@ -140,7 +143,7 @@ class StorageFleet(Fleet):
             output,
         )
         first, stop = self._schedule[river_kernel.CERTIFIED_FROM :]
-        earns = self.supported_share * ((first <= day) & (day < stop))
+        earns = self._supported_share * ((first <= day) & (day < stop))
         return float(output.sum()), float((output * earns).sum())
 
     def peak_revenue(self, sites: Ints) -> Floats:

@@ -66,11 +66,13 @@ class AuctionProgram(Program):
             self.award(winners.sites, 0.0, -NEVER)
         return bidders.where(np.arange(0))
 
-    def lapse(self, winners: Ints) -> Mask:
-        """At a round's deadline, free the budget of winners who did not build. Returns which."""
-        failed = self.version[winners] < 0
-        self.committed -= float(self._reserved[winners[failed]].sum())
-        return failed
+    def lapse(self, winners: Projects, penalty: float) -> Ints:
+        """At a round's deadline, fine the winners who did not build, and free their budget."""
+        failed = winners.where(self.version[winners.sites] < 0)
+        self.committed -= float(self._reserved[failed.sites].sum())
+        if self.standing.status == "law":
+            self._penalties += penalty * float(failed.production_mwh.sum())
+        return failed.sites
 
     def _window(self, projects: Projects) -> tuple[Ints, Ints]:
         (first, last), size = super()._window(projects), self._award_mw[projects.sites]

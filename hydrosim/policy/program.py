@@ -1,7 +1,7 @@
 """A scheme during a run: what it offers today, whom it has admitted, and on which terms."""
 
-from dataclasses import dataclass, replace
-from typing import Self
+from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
@@ -10,14 +10,13 @@ from hydrosim.policy.eligibility import Eligibility, order_window, paid_days
 from hydrosim.policy.kinds import Certificates
 from hydrosim.policy.scheme import Scheme
 from hydrosim.policy.tax import Books
-from hydrosim.policy.terms import Outlook, Terms
+from hydrosim.policy.terms import Outlook
 from hydrosim.policy.timeline import Standing
 from hydrosim.valuation.numbers import Floats, Numbers
 from hydrosim.valuation.taxes import Taxes
 
 
-@dataclass(frozen=True)
-class Published:
+class Published(NamedTuple):
     """All that anybody knows of the economy on one day."""
 
     today: int
@@ -25,6 +24,8 @@ class Published:
     inflation: float
     discount_rates: tuple[float, ...]
     """What each type of investor requires."""
+    cost_index: float
+    """The cost of building, against that in the scenario's `price_year`."""
     maintenance_cost: float
     taxes: Taxes
     power_price: float
@@ -32,10 +33,12 @@ class Published:
     power_volatility: float
     certificate_price: float
     certificate_drift: float
+    certificate_volatility: float
+    correlation: float
+    """Of the two prices."""
 
 
-@dataclass(frozen=True)
-class Projects:
+class Projects(NamedTuple):
     """Some of the licensed sites, with the day on which each is, or would be, ordered."""
 
     sites: Ints
@@ -46,31 +49,44 @@ class Projects:
     decided_day: Ints
     build_days: Ints
     life_days: Ints
+    made_for: Ints
+    """The number of the scheme that alone gives a reason for this size; else 0."""
 
-    def where(self, chosen: Mask | Ints) -> Self:
+    @property
+    def capex(self) -> Floats:
+        """What each costs to build."""
+        return self.investment_cost * self.production_mwh
+
+    def where(self, chosen: Mask | Ints) -> "Projects":
         """Some of these."""
-        return type(self)(*[column[chosen] for column in vars(self).values()])
-
-    def resized(self, capacity_mw: Floats, production_mwh: Floats, cost_factor: Floats) -> Self:
-        """The same with other turbines, which cost `cost_factor` times as much per MWh."""
-        cost = self.investment_cost * cost_factor
-        terms = self.discount_rate, self.decided_day, self.build_days, self.life_days
-        return type(self)(self.sites, capacity_mw, production_mwh, cost, *terms)
+        return Projects._make([column[chosen] for column in self])
 
 
-@dataclass(frozen=True)
-class Offer:
-    """What a scheme, as it stands, holds out to some projects."""
+class Offer(NamedTuple):
+    """What a scheme holds out to some projects: present values before tax, per MWh a year."""
 
+    standing: Standing
+    credibility: Floats
+    """The chance that each holder gives it of being law in the end."""
     open: Mask
     """Whether the project can still qualify, and would gain by it."""
     wait_days: Ints
     """Until an order would qualify."""
     last_order_day: Ints
-    terms: Terms
-    outlook: Outlook
-    at_stake: Numbers = 0.0
-    """A penalty that building avoids, per MWh of yearly production."""
+    paid: Numbers
+    replaced: Numbers
+    """The market revenue that the plant gives up for what it is paid."""
+    unit: Numbers
+    """What `paid` would be at a price of 1 a MWh."""
+    drift: float
+    """How fast `paid` is expected to grow while the project waits."""
+    at_stake: float
+    """A penalty that building avoids."""
+
+    @property
+    def uncertain(self) -> bool:
+        """Whether its value moves with the certificate price."""
+        return isinstance(self.standing.terms, Certificates)
 
 
 class Program:
@@ -89,8 +105,8 @@ class Program:
         self.committed = self.paid = 0.0
         self.stopped_on = NEVER
         """The day of a retroactive withdrawal."""
-        self.cut_short = np.zeros(len(build_days), dtype=bool)
-        """Whether that withdrawal stopped a plant's payments early."""
+        self._cut_short, self._counted_on = np.zeros((2, len(build_days)), dtype=bool)
+        self._penalties = 0.0
         self.announce(history[0])
 
     def announce(self, standing: Standing) -> None:
@@ -100,7 +116,7 @@ class Program:
         self._update_last_order_days()
         if standing.announcement and standing.announcement.retroactive:
             self.stopped_on = standing.day
-            self.cut_short = (self.version >= 0) & (self.paid_until > standing.day)
+            self._cut_short = (self.version >= 0) & (self.paid_until > standing.day)
             self.paid_until = np.minimum(self.paid_until, np.maximum(self.paid_from, standing.day))
 
     def takes_orders(self, today: int) -> bool:
@@ -131,7 +147,7 @@ class Program:
         last: Ints = np.max([window[1] for window in windows], axis=0)
         return last
 
-    def offer(self, projects: Projects, now: Published) -> Offer:
+    def offer(self, projects: Projects, now: Published, credibility: Floats | None = None) -> Offer:
         """The scheme's value to projects, each ordered on the first day that it would qualify."""
         terms, (first, last) = self.standing.terms, self._window(projects)
         order_day = np.maximum(first, now.today)
@@ -145,7 +161,23 @@ class Program:
         is_open &= value.net(now.certificate_price) + at_stake > 0
         if (room := self._room()) < np.inf:
             is_open &= self._expected_payments(projects, now, order_day, order_day) <= room
-        return Offer(is_open, order_day - now.today, last, value, outlook, at_stake)
+        if credibility is None:
+            credibility = np.ones(len(last))
+        elif self.standing.status != "law" and not terms.risk.introduction_rate:
+            is_open &= credibility > 0
+        uncertain = isinstance(terms, Certificates)
+        return Offer(
+            self.standing,
+            credibility,
+            is_open,
+            wait_days=order_day - now.today,
+            last_order_day=last,
+            paid=value.gross(now.certificate_price),
+            replaced=value.power_replaced,
+            unit=value.certificates if uncertain else outlook.annuity(value.growth),
+            drift=now.certificate_drift if uncertain else value.growth,
+            at_stake=at_stake,
+        )
 
     def crowded_out(self, projects: Projects, now: Published) -> Mask:
         """Which of today's orders, taken in turn, the law's budget has no room left for."""
@@ -174,6 +206,20 @@ class Program:
         self.paid_from[sites] = np.maximum(first[joins], now.today)
         self.paid_until[sites] = stop[joins]
         self.version[sites] = len(self.versions) - 1
+
+    def rely_on(self, sites: Ints) -> None:
+        """These plants were ordered in the belief that they would get its support."""
+        self._counted_on[sites] = True
+
+    def let_down(self) -> Mask:
+        """By site, whether a plant that relied on it was left out, or had its payments stopped."""
+        left_out = (self.version < 0) & (self.standing.status not in ("proposed", "promised"))
+        return np.asarray(self._counted_on & (left_out | self._cut_short))
+
+    def collect_penalties(self) -> float:
+        """What has fallen due since the last time."""
+        due, self._penalties = self._penalties, 0.0
+        return due
 
     def within_budget(self, payments: Floats) -> Floats:
         """A year's payments, cut in proportion if they would break the budget."""

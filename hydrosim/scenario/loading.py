@@ -58,12 +58,13 @@ class Scenario:
 
         A swept key has its first value.
         """
+        return self._variant(variant).settings.model_dump(mode="json")
+
+    def _variant(self, name: str | None) -> Variant:
         for each in self._variants:
-            if each.name == variant or (variant is None and each.is_baseline):
-                return each.settings.model_dump(mode="json")
-        raise InputError(
-            f"there is no variant {variant}. {suggestion(str(variant), self.variants)}"
-        )
+            if each.name == name or (name is None and each.is_baseline):
+                return each
+        raise InputError(f"there is no variant {name}. {suggestion(str(name), self.variants)}")
 
 
 def load(scenario: str | os.PathLike[str], overrides: Mapping[str, Any] | None = None) -> Scenario:

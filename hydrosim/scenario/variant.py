@@ -7,7 +7,7 @@ from pathlib import Path
 import pandas as pd
 
 from hydrosim.agents import population
-from hydrosim.agents.licenses import CostIndex, Licenses
+from hydrosim.agents.license_table import CostIndex, LicenseTable
 from hydrosim.inputs.licenses import LicenseFile
 from hydrosim.numerics.days import Calendar
 from hydrosim.numerics.streams import Streams
@@ -32,7 +32,7 @@ class Variant:
     point: int = 0
     """Its place in the scenario's sweep."""
 
-    def licenses(self, costs: CostIndex, streams: Streams) -> Licenses:
+    def licenses(self, costs: CostIndex, streams: Streams) -> LicenseTable:
         """The licenses of one replication."""
         settings, file = self.settings, self.license_file
         if file is None:

@@ -1,6 +1,5 @@
 """The yearly accounts: each plant's revenue, support, tax and debt, and each scheme's payments."""
 
-from collections import defaultdict
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -11,7 +10,7 @@ from hydrosim.policy.scheme import Scheme
 from hydrosim.policy.tax import Books
 from hydrosim.policy.terms import SchemeYear
 from hydrosim.simulation.contracts import Contracts
-from hydrosim.simulation.model import HydroModel
+from hydrosim.simulation.world import World
 from hydrosim.valuation.numbers import Floats
 from hydrosim.valuation.taxes import TaxBase, tax_bill
 
@@ -32,40 +31,37 @@ class ClosedYear:
 class Accounts:
     """Closes each year, and remembers enough of it to work out returns in the end."""
 
-    def __init__(self, model: HydroModel) -> None:
-        self._model = model
-        self.penalties: defaultdict[str, float] = defaultdict(float)
-        """By scheme, what was collected in the current year."""
+    def __init__(self, world: World) -> None:
+        self._world, self._plants, self._economy = world, world.plants, world.economy
         self.closed: list[ClosedYear] = []
-        self.contracts = Contracts(model)
-        self.refurbishment = np.zeros(len(model.licenses))
-        """By site, what was spent on it in the current year."""
+        self.contracts = Contracts(world)
 
     def close(self, year: int) -> None:
         """Pay the year's support, tax the plants, and record both."""
-        model, rows = self._model, self._model.calendar.rows(year)
-        sites, first, stop = _active(model.online_day, model.online_day + model.life_days, year)
-        spot = model.power.spot[rows]
-        produced, power = model.fleet.sales(sites, spot)
-        peak, contract = model.fleet.peak_revenue(sites), self.contracts.settle(year)[sites]
+        world, plants, economy = self._world, self._world.plants, self._world.economy
+        rows = world.clock.calendar.rows(year)
+        sites, first, stop = _active(plants.online_day, plants.retired_day, year)
+        spot = economy.power.spot[rows]
+        produced, power = plants.fleet.sales(sites, spot)
+        peak, contract = plants.fleet.peak_revenue(sites), self.contracts.settle(year)[sites]
         power += peak + contract
-        taxable, tax_free = np.zeros((2, len(model.licenses)))
-        for program in model.programs:
+        taxable, tax_free = np.zeros((2, len(world.licenses)))
+        for program in economy.programs:
             payments = self._pay(program, year)
             (taxable if program.standing.terms.taxable else tax_free)[:] += payments
         support = taxable[sites] + tax_free[sites]
 
         base, debt_service = self.tax_base(sites, year, power + taxable[sites], first, stop)
-        base = replace(base, maintenance=base.maintenance + self.refurbishment[sites])
-        bill = tax_bill(model.taxes[year], model.total_mw(sites), base)
+        base = replace(base, maintenance=base.maintenance + plants.refurbishment[sites])
+        bill = tax_bill(economy.taxes[year], plants.total_mw(sites), base)
         tax = np.asarray(bill.total())
         cash_flow = power + support - base.maintenance - tax
         self.closed.append(ClosedYear(sites, first, stop, cash_flow, debt_service, support))
-        model.recorder.block(
+        world.recorder.block(
             "plant_years",
             len(sites),
             year=year,
-            license_id=model.licenses.license_id[sites],
+            license_id=world.licenses.table.license_id[sites],
             production_mwh=produced,
             power_revenue=power,
             support_revenue=support,
@@ -76,60 +72,60 @@ class Accounts:
             rent_tax=bill.rent,
             natural_resource_tax=bill.natural_resource,
             debt_service=debt_service,
-            **vars(model.fleet.water(sites)),
+            **vars(plants.fleet.water(sites)),
             peak_revenue=peak,
             contract_revenue=contract,
-            refurbishment=self.refurbishment[sites],
+            refurbishment=plants.refurbishment[sites],
         )
-        self.refurbishment[:] = 0.0
-        market, years_in = model.certificates, year + 0.5 - model.settings.start_year
-        model.recorder.row(
+        years_in = year + 0.5 - world.settings.start_year
+        world.recorder.row(
             "years",
             year=year,
             spot_price=spot.mean(),
-            long_term_price=model.power.level[rows].mean(),
+            long_term_price=economy.power.level[rows].mean(),
             production_mwh=produced.sum(),
             power_revenue=power.sum(),
             support_revenue=support.sum(),
             tax=tax.sum(),
-            competitors_twh=market.competitors_online_twh(-NEVER, model.today) if market else 0.0,
-            discount_factor=np.exp(-model.settings.social_discount_rate * years_in),
+            competitors_twh=economy.competitors_twh(-NEVER, world.clock.today),
+            discount_factor=np.exp(-world.settings.social_discount_rate * years_in),
         )
 
     def tax_base(
         self, sites: Ints, year: int, revenue: Floats, first: Ints | Floats, stop: Ints | Floats
     ) -> tuple[TaxBase, Floats]:
         """What plants are taxed on between two days, and their debt service, with any upgrade."""
-        model, upgrades = self._model, self._model.upgrades
+        upgrades = self._plants.upgrades
         books, ages = self.books(sites, year), self._ages(sites, first, stop)
         base, debt_service = books.tax_base(revenue, *ages), books.debt_service(*ages)
         if not upgrades.capex[sites].any():
             return base, debt_service
         # An upgrade has books of its own, since it is depreciated and repaid from its own day.
-        online, mwh = np.minimum(upgrades.online_day[sites], model.today), upgrades.added_mwh[sites]
-        maintenance = mwh * model.maintenance_cost(online)
+        online = np.minimum(upgrades.online_day[sites], self._world.clock.today)
+        mwh = upgrades.added_mwh[sites]
+        maintenance = mwh * self._economy.maintenance_cost(online)
         books = Books(books.taxes, upgrades.capex[sites], mwh, maintenance, books.inflation)
         ages = (first - online) / YEAR, (stop - online) / YEAR
         return base + books.tax_base(0.0, *ages), debt_service + books.debt_service(*ages)
 
     def books(self, sites: Ints, year: int) -> Books:
         """What the accounts of some plants rest on in a year."""
-        model, mwh = self._model, self._model.production_mwh[sites]
-        maintenance = mwh * model.maintenance_cost(model.online_day[sites])
-        inflation = model.settings.inflation
-        return Books(model.taxes[year], model.capex[sites], mwh, maintenance, inflation)
+        plants, mwh = self._plants, self._plants.production_mwh[sites]
+        maintenance = mwh * self._economy.maintenance_cost(plants.online_day[sites])
+        inflation = self._world.settings.inflation
+        return Books(self._economy.taxes[year], plants.capex[sites], mwh, maintenance, inflation)
 
     def _ages(
         self, sites: Ints, first: Ints | Floats, stop: Ints | Floats
     ) -> tuple[Floats, Floats]:
-        online = self._model.online_day[sites]
+        online = self._plants.online_day[sites]
         return (first - online) / YEAR, (stop - online) / YEAR
 
     def _pay(self, program: Program, year: int) -> Floats:
         """A scheme's payments for a year, by site, each under the terms it was admitted on."""
-        model, payments, supported = self._model, np.zeros(len(self._model.licenses)), 0.0
+        world, payments, supported = self._world, np.zeros(len(self._world.licenses)), 0.0
         sites, first, stop = _active(program.paid_from, program.paid_until, year)
-        market = model.certificates if program is model.certificate_program else None
+        market = self._economy.market_of(program)
         for version in sorted(set(program.version[sites].tolist())):
             same, terms = program.version[sites] == version, program.versions[version]
             facts = self._scheme_year(program, terms, year, sites[same], first[same], stop[same])
@@ -139,12 +135,12 @@ class Accounts:
         paid = float(payments.sum())
         if market:
             # The buyers' side: what the market paid for our certificates, day by day.
-            rows = model.calendar.rows(year)
-            supported = float(model.certified[rows].sum())
-            paid = float((model.certified[rows] * market.price[rows]).sum())
-        penalties, terms = self.penalties.pop(program.name, 0.0), program.standing.terms
+            rows = world.clock.calendar.rows(year)
+            supported = float(self._plants.certified[rows].sum())
+            paid = float((self._plants.certified[rows] * market.price[rows]).sum())
+        penalties, terms = program.collect_penalties(), program.standing.terms
         if len(sites) or penalties:
-            model.recorder.row(
+            world.recorder.row(
                 "support_years",
                 year=year,
                 scheme=program.name,
@@ -158,19 +154,17 @@ class Accounts:
     def _scheme_year(
         self, program: Program, terms: Scheme, year: int, sites: Ints, first: Ints, stop: Ints
     ) -> SchemeYear:
-        model, rows = self._model, self._model.calendar.rows(year)
-        days, market = model.calendar.days[rows], model.certificates
+        world, rows = self._world, self._world.clock.calendar.rows(year)
+        days, market = world.clock.calendar.days[rows], self._economy.certificates
         from_age, to_age = self._ages(sites, first, stop)
-        # A scheme pays for the plant that it admitted, and not for what an upgrade adds.
-        mwh = model.production_mwh[sites]
-        admitted = mwh / (mwh + model.upgrades.added_mwh[sites])
+        admitted, fleet = self._plants.supported_share(sites), self._plants.fleet
         return SchemeYear(
-            earned=lambda prices: admitted * model.fleet.earnings(sites, first, stop, prices),
-            spot_price=model.power.spot[rows].copy(),
+            earned=lambda prices: admitted * fleet.earnings(sites, first, stop, prices),
+            spot_price=self._economy.power.spot[rows].copy(),
             certificate_price=market.price[rows].copy() if market else np.zeros(len(days)),
-            price_index=np.exp(model.settings.inflation * (days - day_of(terms.starts)) / YEAR),
+            price_index=np.exp(world.settings.inflation * (days - day_of(terms.starts)) / YEAR),
             month=(month_start(days) == days).cumsum() - 1,
-            capacity_mw=model.capacity_mw[sites],
+            capacity_mw=self._plants.capacity_mw[sites],
             award_price=program.award_price[sites],
             first_year=program.paid_from[sites] >= new_year(year),
             from_age=from_age,

@@ -7,8 +7,9 @@ from simpy.events import ProcessGenerator
 
 from hydrosim.keys.base import in_year
 from hydrosim.markets.settings import ContractSettings
+from hydrosim.numerics.clock import Hour
 from hydrosim.numerics.days import NEVER, YEAR, Ints, new_year, whole_days
-from hydrosim.simulation.model import Hour, HydroModel
+from hydrosim.simulation.world import World
 from hydrosim.valuation.numbers import Floats
 from hydrosim.valuation.switching import break_even_contract
 
@@ -27,8 +28,8 @@ class _Signed:
 class Contracts:
     """A contract swaps each day's mean spot price for its own, on all of a plant's output."""
 
-    def __init__(self, model: HydroModel) -> None:
-        self._model = model
+    def __init__(self, world: World) -> None:
+        self._world = world
         self._signed: list[_Signed] = []
 
     def renew(self, settings: ContractSettings) -> ProcessGenerator:
@@ -36,48 +37,47 @@ class Contracts:
 
         A plant whose price a scheme sets has no choice to make until that ends.
         """
-        model = self._model
-        bound_until = np.full(len(model.licenses), -NEVER)
-        for day in model.calendar.days.tolist():
-            yield model.until(day, Hour.NEWS)
-            online = model.online_day
-            free = (np.maximum(online, bound_until) <= day) & (day < online + model.life_days)
+        world = self._world
+        bound_until = np.full(len(world.licenses), -NEVER)
+        for day in world.clock.calendar.days.tolist():
+            yield world.clock.until(day, Hour.NEWS)
+            free = world.plants.running(day) & (bound_until <= day)
             if not free.any():
                 continue
             sites = np.flatnonzero(free)
             if len(sites := sites[self._priced_by_scheme(sites, day) > day]):
-                retired = (online + model.life_days)[sites]
+                retired = world.plants.retired_day[sites]
                 bound_until[sites] = np.minimum(day + whole_days(settings.years), retired)
                 self._choose(settings, sites, bound_until[sites])
 
     def _priced_by_scheme(self, sites: Ints, day: int) -> Ints:
         """The day from which a scheme sets each plant's price, unless that is over by `day`."""
         first = np.full(len(sites), NEVER)
-        for program in self._model.programs:
+        for program in self._world.economy.programs:
             if program.standing.terms.sets_the_price():
                 sooner = (program.paid_until[sites] > day) & (program.paid_from[sites] < first)
                 np.copyto(first, program.paid_from[sites], where=sooner)
         return first
 
     def _choose(self, settings: ContractSettings, sites: Ints, until_day: Ints) -> None:
-        model, now = self._model, self._model.published()
+        world, now = self._world, self._world.published()
         price = in_year(settings.price, now.year)
         growth = now.inflation if settings.indexed else 0.0
         break_even = break_even_contract(
             now.power_price,
             now.power_drift - settings.risk_premium,
             growth,
-            model.projects(sites).discount_rate,
+            world.plants.as_ordered(sites, now).discount_rate,
             (until_day - now.today) / YEAR,
         )
         signs = np.asarray(price > break_even)
         if signs.any():
             self._signed.append(_Signed(sites[signs], now.today, until_day[signs], price, growth))
-        model.recorder.block(
+        world.recorder.block(
             "contracts",
             len(sites),
             date=now.today,
-            license_id=model.licenses.license_id[sites],
+            license_id=world.licenses.table.license_id[sites],
             choice=np.where(signs, "contract", "spot"),
             until_date=until_day,
             contract_price=price,
@@ -89,13 +89,13 @@ class Contracts:
 
         A contract ends early if a scheme comes to set the plant's price.
         """
-        model, rows = self._model, self._model.calendar.rows(year)
-        paid, days = np.zeros(len(model.licenses)), model.calendar.days[rows]
+        world, rows = self._world, self._world.clock.calendar.rows(year)
+        paid, days = np.zeros(len(world.licenses)), world.clock.calendar.days[rows]
         for each in self._signed:
             prices = each.price * np.exp(each.growth * (days - each.day) / YEAR)
             first = np.full(len(each.sites), each.day)
             stop = np.minimum(each.until_day, self._priced_by_scheme(each.sites, each.day))
-            above_spot = prices - model.power.spot[rows]
-            paid[each.sites] += model.fleet.earnings(each.sites, first, stop, above_spot)
+            above_spot = prices - world.economy.power.spot[rows]
+            paid[each.sites] += world.plants.fleet.earnings(each.sites, first, stop, above_spot)
         self._signed = [each for each in self._signed if each.until_day.max() > new_year(year + 1)]
         return paid

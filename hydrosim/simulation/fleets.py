@@ -7,7 +7,7 @@ from functools import lru_cache
 
 import numpy as np
 
-from hydrosim.agents.licenses import Licenses
+from hydrosim.agents.license_table import LicenseTable
 from hydrosim.keys.base import always
 from hydrosim.markets.hours import kind_of_day, ranked_hours
 from hydrosim.markets.power import PowerMarket
@@ -29,7 +29,7 @@ _PRACTICE_YEARS = 2000, 2119
 def create_fleet(
     variant: Variant,
     calendar: Calendar,
-    licenses: Licenses,
+    licenses: LicenseTable,
     has_reservoir: Mask,
     rivers: Rivers,
     power: PowerMarket,
@@ -62,20 +62,15 @@ def _plans(variant: Variant, areas: list[str]) -> dict[str, Plan]:
     model = settings.power.model_copy(update=steady)
     power = PowerMarket(model, calendar, _PRACTICE, rivers.wetness(), {})
     start = datetime.date(calendar.years[0], settings.reservoirs.first_month, 1)
-    days = np.s_[None, day_of(start) - calendar.first_day :]
-    scale = power.spot.mean()
-    market = (
-        power.spot[days] / scale,
-        power.coming_months()[days] / scale,
-        kind_of_day(calendar.days)[days],
-        calendar.day_of_year[days],
-        ranked_hours(model.hourly),
-    )
+    days, scale = np.s_[None, day_of(start) - calendar.first_day :], power.spot.mean()
+    prices = power.spot[days] / scale, power.coming_months()[days] / scale
+    dates = kind_of_day(calendar.days)[days], calendar.day_of_year[days]
     plans = {}
     for area in areas:
         flow = rivers.flow[:, rivers.areas.index(area)]
         inflow = np.maximum(flow / flow.mean() - settings.plants.environmental_flow, 0.0)
-        plans[area] = _plan(_Practice.of(settings.reservoirs, Paths(inflow[days], *market)))
+        sample = Paths(inflow[days], *prices, *dates, ranked_hours(model.hourly))
+        plans[area] = _plan(_Practice.of(settings.reservoirs, sample))
     return plans
 
 

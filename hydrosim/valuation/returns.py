@@ -127,3 +127,13 @@ def levelized_cost(
     if np.any(output <= 0):
         raise ValueError("a levelized cost needs some production")
     return net_present_value(costs, rate) / output
+
+
+def rates_of_return(outlay: Floats, flows: Floats, years: Floats) -> Floats:
+    """The rate at which each column of flows repays its outlay, by bisection; NaN beyond ±100%."""
+    low, high = np.full(len(outlay), -1.0), np.full(len(outlay), 1.0)
+    for _ in range(24):
+        rate = (low + high) / 2
+        pays = (flows * np.exp(-rate * years)).sum(axis=0) > outlay
+        low, high = np.where(pays, rate, low), np.where(pays, high, rate)
+    return np.where((low > -1) & (high < 1), (low + high) / 2, np.nan)

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from hydrosim.agents.licenses import CostIndex, draw_fates
+from hydrosim.agents.license_table import CostIndex, draw_fates
 from hydrosim.agents.population import split
 from hydrosim.agents.settings import Population
 from hydrosim.numerics.days import new_year

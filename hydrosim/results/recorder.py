@@ -21,8 +21,8 @@ _DTYPES = {
 class Recorder:
     """Dates are given as day numbers. A number that is not finite is stored as empty."""
 
-    def __init__(self, compact: bool) -> None:
-        self._kept = {name for name, table in TABLES.items() if table.compact or not compact}
+    def __init__(self, detail: str) -> None:
+        self._kept = {name for name, table in TABLES.items() if table.compact or detail == "full"}
         self._blocks: defaultdict[str, list[tuple[int, dict[str, Any]]]] = defaultdict(list)
         self._rows: defaultdict[str, list[dict[str, Any]]] = defaultdict(list)
 

@@ -1,0 +1,81 @@
+"""What surrounds the investors: the markets, the law, and the costs and rates of the day."""
+
+import numpy as np
+
+from hydrosim.agents.license_table import CostIndex
+from hydrosim.agents.licenses import Licenses
+from hydrosim.markets.certificates import CertificateMarket
+from hydrosim.markets.power import PowerMarket
+from hydrosim.numerics.days import YEAR, Calendar, Ints, date_of, new_year
+from hydrosim.numerics.streams import Streams
+from hydrosim.policy.auction import AuctionProgram
+from hydrosim.policy.kinds import Auction, Certificates
+from hydrosim.policy.program import Program, Published
+from hydrosim.policy.timeline import standings
+from hydrosim.scenario.schema import ScenarioSettings
+from hydrosim.valuation.numbers import Floats
+
+
+class Economy:
+    """It holds the whole run's draws, so agents get only what is `published`."""
+
+    def __init__(
+        self,
+        settings: ScenarioSettings,
+        calendar: Calendar,
+        streams: Streams,
+        power: PowerMarket,
+        costs: CostIndex,
+        licenses: Licenses,
+    ) -> None:
+        self._settings, self._first_day, self.power = settings, calendar.first_day, power
+        self.taxes = {year: settings.tax.in_force(year) for year in calendar.years}
+        self._rates = {year: settings.investors.discount_rates(year) for year in calendar.years}
+        self._costs, self._maintenance = costs(calendar.days), self.maintenance_cost(calendar.days)
+        self.programs: list[Program] = []
+        self.certificate_program: Program | None = None
+        self.certificates: CertificateMarket | None = None
+        for name, scheme in settings.enabled_schemes().items():
+            history = standings(scheme, calendar.first_day, streams(f"policy {name}"))
+            kind = AuctionProgram if isinstance(scheme, Auction) else Program
+            program = kind(name, history, licenses.table.capacity_mw, licenses.fates.build_days)
+            self.programs.append(program)
+            if isinstance(scheme, Certificates):
+                market = CertificateMarket(settings.certificates, calendar, streams, power.shocks)
+                self.certificate_program, self.certificates = program, market
+
+    def maintenance_cost(self, day: Ints) -> Floats:
+        """Per MWh of expected production, on some days."""
+        settings = self._settings
+        years = (day - new_year(settings.price_year)) / YEAR - 0.5
+        return np.asarray(settings.plants.maintenance_cost * np.exp(settings.inflation * years))
+
+    def market_of(self, program: Program) -> CertificateMarket | None:
+        """The market in which a scheme's support is bought, if there is one."""
+        return self.certificates if program is self.certificate_program else None
+
+    def competitors_twh(self, after: int, by: int) -> float:
+        """The yearly production of others' plants that came online between two days."""
+        return self.certificates.competitors_online_twh(after, by) if self.certificates else 0.0
+
+    def published(self, today: int) -> Published:
+        """All that agents may know on a day."""
+        settings, row = self._settings, today - self._first_day
+        year, (level, drift) = date_of(today).year, self.power.long_end(today)
+        quote = self.certificates.quote(today) if self.certificates else (0.0, 0.0)
+        return Published(
+            today=today,
+            year=year,
+            inflation=settings.inflation,
+            discount_rates=self._rates[year],
+            cost_index=self._costs.item(row),
+            maintenance_cost=self._maintenance.item(row),
+            taxes=self.taxes[year],
+            power_price=level,
+            power_drift=settings.investors.expected_drift(drift, settings.inflation),
+            power_volatility=settings.power.volatility,
+            certificate_price=quote[0],
+            certificate_drift=quote[1],
+            certificate_volatility=settings.certificates.volatility,
+            correlation=settings.certificates.correlation,
+        )

@@ -1,0 +1,79 @@
+"""The daily round of dispatch and trade, and the yearly one of accounts and settlement."""
+
+import datetime
+from dataclasses import asdict
+
+import numpy as np
+from simpy.events import ProcessGenerator
+
+from hydrosim.markets.certificates import Hydro
+from hydrosim.markets.competitors import CostCurve
+from hydrosim.markets.quotas import MWH_PER_TWH
+from hydrosim.numerics.clock import Hour
+from hydrosim.numerics.days import day_of, month_start, new_year, whole_days
+from hydrosim.simulation.accounts import Accounts
+from hydrosim.simulation.world import World
+
+
+def settlement_day(year: int) -> int:
+    """When a year's certificates are cancelled."""
+    return day_of(datetime.date(year + 1, 4, 1))
+
+
+def daily(world: World) -> ProcessGenerator:
+    """Dispatch every plant and trade the day's certificates. Markets look ahead once a month."""
+    clock, power, market = world.clock, world.economy.power, world.economy.certificates
+    days, dispatch, timeout = clock.calendar.days, world.plants.dispatch, clock.timeout
+    new_months = (month_start(days) == days).tolist()
+    yield clock.until(clock.first_day, Hour.MARKET)
+    for row, (day, new_month) in enumerate(zip(days.tolist(), new_months, strict=True)):
+        if new_month and day > power.history_ends:
+            power.absorb(day, _new_supply_twh(world, day))
+        certified = dispatch(row, day, is_open := market is not None and market.is_open(day))
+        if market and is_open:
+            price = power.level.item(row)
+            if new_month or market.outdated:
+                market.look_ahead(day, _hydro(world), price, new_month)
+            market.trade(day, certified, price)
+        yield timeout(1)
+
+
+def yearly(world: World, accounts: Accounts) -> ProcessGenerator:
+    """Open each year, and close its accounts."""
+    for year in world.clock.calendar.years[:-1]:
+        world.clock.process(_settle(world, year))
+        yield world.clock.until(new_year(year + 1) - 1, Hour.ACCOUNTS)
+        accounts.close(year)
+        world.plants.open_year(year + 1)
+
+
+def _settle(world: World, year: int) -> ProcessGenerator:
+    yield world.clock.until(settlement_day(year), Hour.SETTLEMENT)
+    if (market := world.economy.certificates) and market.ledger.has_entries(year):
+        world.recorder.row("certificate_years", **asdict(market.ledger.cancel(year)))
+
+
+def _new_supply_twh(world: World, today: int) -> float:
+    since, plants = world.economy.power.history_ends, world.plants
+    ours = float(plants.total_mwh(plants.running(today) & (plants.online_day > since)).sum())
+    return ours / MWH_PER_TWH + world.economy.competitors_twh(since, today)
+
+
+def _hydro(world: World) -> Hydro:
+    program = world.economy.certificate_program
+    assert program is not None
+
+    def waiting() -> CostCurve:
+        now = world.published()
+        projects = world.licenses.quote(np.flatnonzero(world.licenses.unused), now)
+        income = world.investors.valuer.breakeven_income(projects, now, program)
+        eligible = np.isfinite(income)
+        return CostCurve.through(income[eligible], projects.production_mwh[eligible])
+
+    return Hydro(
+        production_mwh=world.plants.production_mwh,
+        certified_from=program.paid_from,
+        certified_until=program.paid_until,
+        build_days=int(whole_days(world.settings.plants.build_years)),
+        waiting=waiting,
+    )
