@@ -51,6 +51,8 @@ class HydroModel(mesa.Model):  # type: ignore[misc]
         self._streams = Streams(seed, replication)
         super().__init__(rng=self._streams("mesa"))
         self._world = self._wire(self._variant, self._streams)
+        # Mesa 3.3 counts agents in a table that would keep the model forever.
+        getattr(mesa.Agent, "_ids", {}).pop(self, None)
         self._accounts = Accounts(self._world)
         self._start(self._world, Reviews(self._world))
 

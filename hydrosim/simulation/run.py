@@ -4,7 +4,6 @@ import gc
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
-import mesa
 import pyarrow as pa
 
 from hydrosim.numerics.streams import Streams
@@ -18,8 +17,6 @@ def simulate(
     """Run one variant on one replication's random numbers. `on_year` is called as each ends."""
     with _collecting_garbage_afterward():
         model = HydroModel(variant, seed=streams.seed, replication=streams.replication)
-        # Mesa 3.3 counts agents in a table that would keep the model forever.
-        getattr(mesa.Agent, "_ids", {}).pop(model, None)
         while model.running:
             model.step()
             on_year()
