@@ -1,7 +1,9 @@
 """The points of a sweep, each found from its number: a grid, times a sample from the ranges."""
 
+import base64
 import datetime
 import json
+import zlib
 from contextlib import suppress
 from importlib import import_module
 from types import ModuleType
@@ -17,12 +19,22 @@ from hydrosim.valuation.numbers import Floats
 
 
 class Points:
-    """The last list changes fastest, and every cell of the grid has the same sample."""
+    """The last list changes fastest, and every cell of the grid has the same sample.
 
-    def __init__(self, sweep: Sweep, seed: int) -> None:
+    The sample is drawn from the seed, unless the `design` of an earlier one is given.
+    """
+
+    def __init__(self, sweep: Sweep, seed: int, design: str | None = None) -> None:
         self._sweep = sweep
-        self.shares = _sample(sweep, Streams(seed, 0)("sweep"))
+        self.shares = _unpacked(design, sweep) if design else _sample(sweep, seed)
         """For each point of the sample, how far along each range it lies."""
+
+    @property
+    def design(self) -> str | None:
+        """A sample of SALib's, as text to store. Its next release may draw another."""
+        if self._sweep.method not in ("morris", "saltelli"):
+            return None
+        return base64.b64encode(zlib.compress(self.shares.astype("<f8").tobytes())).decode()
 
     def __len__(self) -> int:
         return self._sweep.size
@@ -90,9 +102,15 @@ def _dated(value: Any) -> Any:
     return value
 
 
-def _sample(sweep: Sweep, rng: np.random.Generator) -> Floats:
+def _unpacked(design: str, sweep: Sweep) -> Floats:
+    shares = np.frombuffer(zlib.decompress(base64.b64decode(design)), "<f8")
+    return shares.reshape(-1, len(sweep.ranges)).astype(np.float64)
+
+
+def _sample(sweep: Sweep, study_seed: int) -> Floats:
     if not sweep.ranges:
         return np.empty((1, 0))
+    rng = Streams(study_seed, 0)("sweep")
     problem, count, seed = unit_problem(sweep), sweep.samples, int(rng.integers(1, 2**31))
     if sweep.method == "morris":
         return np.asarray(salib("sample.morris").sample(problem, count, seed=seed))

@@ -65,14 +65,14 @@ def stored_study(folder: Path) -> Study:
             f"{folder}: its manifest does not describe the study. Run it again."
         ) from None
     scenario = assemble(manifest["scenario"], drafts, sweep, InputFiles())
-    study = Study(scenario, manifest["seed"], manifest["replications"])
+    study = Study(scenario, manifest["seed"], manifest["replications"], manifest.get("design"))
     if changes := "; ".join(changed_inputs(manifest, study.manifest())):
         raise InputError(f"{folder}: its runs would not be the same now ({changes}). Restore that.")
     return study
 
 
 def stored_sweep(manifest: Manifest) -> Sweep:
-    """A manifest's sweep. `Points(sweep, manifest["seed"])` gives the values at each point."""
+    """A manifest's sweep."""
     points = manifest["points"]
     axes = tuple(Axis(**axis | {"values": tuple(axis["values"])}) for axis in points["axes"])
     return Sweep(axes, points["samples"], points["method"])

@@ -12,10 +12,10 @@ from hydrosim.numerics.days import Ints
 from hydrosim.results.inventory import Inventory
 from hydrosim.results.manifest import FORMAT_VERSION, Manifest, stored_manifest
 from hydrosim.results.store import Files
+from hydrosim.studies.provenance import disagreements
 
 _MOST_CHANGES_SHOWN = 5
-# NumPy and SciPy do not promise the same draws and samples from one release to the next.
-_VERSIONS_THAT_MATTER = ("hydrosim", "numpy", "scipy")
+_OTHER_VERSION = "it was written by another version of hydrosim"
 
 
 def earlier_part_of(study: Manifest, folder: Path, overwrite: bool) -> Manifest | None:
@@ -55,17 +55,19 @@ def missing_runs(runs: int, folder: Path, kept: Files) -> Ints:
 
 
 def changed_inputs(old: Manifest, new: Manifest) -> Iterator[str]:
-    """What has changed outside the scenario: the input files, and the product."""
+    """What has changed outside the scenario: the input files, the code and the libraries."""
     for path, digest in new["input_files"].items():
         if old["input_files"].get(path, digest) != digest:
             yield f"{path} has changed"
-    for package in _VERSIONS_THAT_MATTER:
-        yield from _differences(package, old["versions"][package], new["versions"][package])
+    if "decided_by" not in old:
+        yield _OTHER_VERSION
+    for name, was, now in disagreements(old.get("decided_by", {}), new["decided_by"]):
+        yield from _differences(name, was, now)
 
 
 def _changes(old: Manifest, new: Manifest) -> Iterator[str]:
     if old["format_version"] != FORMAT_VERSION or "files" not in old:
-        yield "it was written by another version of hydrosim"
+        yield _OTHER_VERSION
         return
     if "repeat_of" in old:
         yield f"it is a repeat of run {old['repeat_of']} alone"

@@ -70,6 +70,9 @@ def complete(study: Study, folder: Path, how: Execution) -> bool:
         return False
     with locked(folder):
         earlier = earlier_part_of(manifest, folder, how.overwrite)
+        if earlier and earlier.get("design") != manifest["design"]:
+            study = Study(study.scenario, study.seed, study.replications, earlier["design"])
+            manifest = study.manifest()
         kept = _salvage(folder, earlier) if earlier else None
         missing = missing_runs(study.size.runs, folder, kept or {})
         share = len(missing) / study.size.runs

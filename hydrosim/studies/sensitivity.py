@@ -18,7 +18,7 @@ from hydrosim.results.reading import Results
 from hydrosim.scenario.loading import Scenario, as_scenario
 from hydrosim.scenario.sweep import Axis, Sweep, checked, range_axis
 from hydrosim.studies.measures import chosen_variants, find_measure, for_measuring
-from hydrosim.studies.points import salib, unit_problem
+from hydrosim.studies.points import Points, salib, unit_problem
 from hydrosim.studies.run import Execution, complete
 from hydrosim.studies.study import Study
 from hydrosim.valuation.numbers import Floats
@@ -137,10 +137,12 @@ def sensitivity(
     study = Study(for_measuring(scenario, what, names, sweep), seed, runs)
     what.rehearse(study)
     complete(study, Path(out), Execution(workers, scheduler, overwrite, progress))
-    values = what.of(Results(out), np.arange(study.size.runs))
+    results = Results(out)
+    shares = Points(sweep, seed, results.manifest["design"]).shares
+    values = what.of(results, np.arange(study.size.runs))
     means = values.reshape(runs, sweep.size, -1).mean(axis=0)
     tables = [
-        indices(method, sweep, study.points.shares, means[:, number]).assign(variant=variant.name)
+        indices(method, sweep, shares, means[:, number]).assign(variant=variant.name)
         for number, variant in enumerate(study.scenario._variants)
         # Against itself, the baseline has nothing to show.
         if not (what.needs_baseline and variant.is_baseline and names != [variant.name])

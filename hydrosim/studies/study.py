@@ -16,6 +16,7 @@ from hydrosim.scenario.loading import Scenario
 from hydrosim.scenario.size import study_size
 from hydrosim.studies.failure import Failure
 from hydrosim.studies.points import Points, cell, column_type
+from hydrosim.studies.provenance import own_code, product
 from hydrosim.studies.tasks import Outcome, Task
 
 _PACKAGES = ("hydrosim", "duckdb", "mesa", "numba", "numpy", "pandas", "pyarrow", "scipy", "simpy")
@@ -33,12 +34,14 @@ class Place:
 class Study:
     """The replication changes slowest, so a run keeps its number when the study is extended."""
 
-    def __init__(self, scenario: Scenario, seed: int, replications: int) -> None:
+    def __init__(
+        self, scenario: Scenario, seed: int, replications: int, design: str | None = None
+    ) -> None:
         if type(seed) is not int or not 0 <= seed < 2**63:
             raise InputError(f"--seed {seed}: give a whole number from 0 to 2^63 - 1.")
         self.scenario, self.seed, self.replications = scenario, seed, replications
         self.size = study_size(scenario, replications)
-        self.points = Points(scenario._sweep, seed)
+        self.points = Points(scenario._sweep, seed, design)
         fixed = arrow_schema("runs")
         # A swept key such as end_year has its column already.
         self._columns = {
@@ -80,6 +83,7 @@ class Study:
     def manifest(self) -> Manifest:
         """All that it takes to tell this study from another, and to repeat any of its runs."""
         scenario, sweep = self.scenario, self.scenario._sweep
+        own = {name: code for each in scenario._specimens for name, code in own_code(each).items()}
         manifest = {
             "scenario": scenario.name,
             "seed": self.seed,
@@ -93,6 +97,8 @@ class Study:
             "input_files": scenario._hashes,
             "notes": scenario.notes,
             "versions": _versions(),
+            "decided_by": product() | own,
+            "design": self.points.design,
         }
         as_read_back: Manifest = json.loads(json.dumps(manifest, default=str))
         return as_read_back

@@ -3,18 +3,16 @@
 import pickle
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import cache
 from importlib import import_module
-from importlib.metadata import version
 from importlib.util import find_spec
 
 import pyarrow as pa
 
 from hydrosim.agents.rules import RULES, Rule
 from hydrosim.numerics.streams import Streams
-from hydrosim.policy.kinds import KINDS
 from hydrosim.scenario.variant import Variant
 from hydrosim.studies.failure import Failure, StudyError
+from hydrosim.studies.provenance import Provenance, disagreements, own_code, own_rules, product
 
 Outcome = dict[str, pa.Table] | Failure
 
@@ -37,46 +35,40 @@ class Task:
             return Failure.of(error)
 
 
-def own_rules(variant: Variant) -> dict[str, Rule]:
-    """The user's decision rules that a variant names."""
-    names = [name for each in variant.settings.investors.behaviors() for name in each.rule]
-    return {name: RULES[name] for name in names if name not in RULES.built_in}
+def pack(task: Task) -> tuple[bytes, Provenance]:
+    """A task with the user's own code, and what a worker must have to carry it out alike.
+
+    Only cloudpickle can carry the code of a script or notebook.
+    """
+    own = own_code(task.variant)
+    pickler = import_module("cloudpickle") if own and find_spec("cloudpickle") else pickle
+    return pickler.dumps((task, own_rules(task.variant))), product() | own
 
 
-def has_own_code(variant: Variant) -> bool:
-    """Whether a variant names a rule or a kind of scheme that the user added."""
-    kinds = {scheme.kind for scheme in variant.settings.schemes.values()}
-    return bool(own_rules(variant) or kinds - KINDS.built_in.keys())
-
-
-def pack(task: Task) -> bytes:
-    """A task with the user's own code. Only cloudpickle can carry that of a script or notebook."""
-    is_needed = has_own_code(task.variant) and find_spec("cloudpickle")
-    pickler = import_module("cloudpickle") if is_needed else pickle
-    return bytes(pickler.dumps((task, own_rules(task.variant))))
-
-
-def perform_packed(parcel: bytes, sender_version: str) -> Outcome:
+def perform_packed(parcel: bytes, expected: Provenance) -> Outcome:
     """What a worker does with a packed task."""
-    if sender_version != product_version():
-        raise StudyError(
-            f"a worker has hydrosim {product_version()}, and the study has {sender_version}. "
-            "Install the same on all."
-        )
+    _insist(product(), expected)
     if isinstance(task := _unpack(parcel), Failure):
         return task
+    _insist(own_code(task.variant), expected)
     return task.perform()
 
 
-def try_unpacking(parcel: bytes) -> Failure | None:
+def try_unpacking(parcel: bytes, expected: Provenance) -> Failure | None:
     """What keeps a worker from opening a packed task, if anything does."""
+    _insist(product(), expected)
     return task if isinstance(task := _unpack(parcel), Failure) else None
 
 
-@cache
-def product_version() -> str:
-    """The version of hydrosim in this process."""
-    return version("hydrosim")
+def _insist(found: Provenance, expected: Provenance) -> None:
+    if others := "; ".join(
+        f"{name} is {ours} there and {theirs} here"
+        for name, ours, theirs in disagreements(found, expected)
+    ):
+        raise StudyError(
+            f"a worker would give other rows ({others}). Install the same on all, restart the "
+            "workers, and repeat the command."
+        )
 
 
 def _unpack(parcel: bytes) -> Task | Failure:

@@ -14,15 +14,8 @@ from hydrosim.studies.cluster import Cluster
 from hydrosim.studies.failure import Failure
 from hydrosim.studies.processes import Processes
 from hydrosim.studies.progress import Advance
-from hydrosim.studies.tasks import (
-    Outcome,
-    Task,
-    has_own_code,
-    pack,
-    perform_packed,
-    product_version,
-    try_unpacking,
-)
+from hydrosim.studies.provenance import own_code
+from hydrosim.studies.tasks import Outcome, Task, pack, perform_packed, try_unpacking
 
 # A worker takes some three seconds to start, so a shorter study is quicker without.
 _WORTH_SHARING_SECONDS = 10
@@ -94,12 +87,12 @@ def start_workers(
 
 
 def _cannot_travel(scenario: Scenario, pool: Pool) -> str | None:
-    for variant in filter(has_own_code, scenario._specimens):
+    for variant in filter(own_code, scenario._specimens):
         try:
             parcel = pack(Task(0, variant, Streams(0, 0)))
         except Exception as error:  # pickling fails with whatever the user's objects raise
             return Failure.of(error).error
-        if failure := pool.result(pool.submit(try_unpacking, parcel)):
+        if failure := pool.result(pool.submit(try_unpacking, *parcel)):
             return str(failure.error)
     return None
 
@@ -123,7 +116,7 @@ def _perform_in(pool: Pool, tasks: Iterable[Task | Failure]) -> Iterator[Outcome
         if isinstance(task, Failure):
             waiting.append(task)
         else:
-            waiting.append(pool.submit(perform_packed, pack(task), product_version()))
+            waiting.append(pool.submit(perform_packed, *pack(task)))
         while len(waiting) >= _AHEAD * pool.slots():
             yield oldest()
     while waiting:

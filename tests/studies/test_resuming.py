@@ -1,6 +1,5 @@
 import datetime
 import errno
-import json
 import re
 import shutil
 import subprocess
@@ -15,7 +14,6 @@ import pytest
 import hydrosim
 from hydrosim import InputError
 from hydrosim.results import store
-from hydrosim.results.manifest import write_manifest
 from hydrosim.results.tables import TABLES
 from hydrosim.simulation import run as simulation
 from hydrosim.studies.failure import StudyError
@@ -242,11 +240,6 @@ def test_a_change_is_refused_and_named(tmp_path):
     refuses("licenses.csv has changed")
     with pytest.raises(InputError, match=r"licenses\.csv has changed"):
         repeat(out, 0, tmp_path / "again")
-    license_table(tmp_path, (*row, 300))
-    manifest = json.loads((out / "manifest.json").read_text("utf-8"))
-    manifest["versions"]["hydrosim"] = "0.0.1"
-    write_manifest(out / "manifest.json", manifest)
-    refuses("hydrosim was 0.0.1 and is now")
 
 
 def test_any_run_is_repeated_alone_from_the_manifest_with_full_detail(tmp_path):

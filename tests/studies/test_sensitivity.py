@@ -7,7 +7,7 @@ import hydrosim
 from hydrosim import InputError
 from hydrosim.scenario.sweep import Axis, Sweep
 from hydrosim.studies.measures import find_measure
-from hydrosim.studies.points import Points
+from hydrosim.studies.points import Points, salib
 from hydrosim.studies.sensitivity import indices, sensitivity
 from tests.studies.scenes import snapshot, tiny
 
@@ -70,6 +70,27 @@ def test_a_finished_analysis_answers_for_another_measure_without_new_runs(tmp_pa
     assert added.indices.variant.tolist() == ["paid", "paid"]
     assert doubled.mu_star.tolist() == pytest.approx([0, 0, 2 * added.indices.mu_star[0], 0])
     assert doubled.mu_star[2] > 0
+
+
+@pytest.mark.parametrize("method", ["morris", "sobol"])
+def test_another_salib_keeps_to_the_stored_design(tmp_path, monkeypatch, method):
+    def analysis(out, runs):
+        options = {"measure": "support", "method": method, "samples": 2, "runs": runs}
+        return sensitivity(tiny(SCHEMES), tmp_path / out, VARY, **options).indices
+
+    def swept(results):
+        return results.sql("select distinct point, schemes_now_premium from runs order by all")
+
+    first, module = analysis("a", 1), salib(f"sample.{method}")
+    design, sample = swept(hydrosim.open(tmp_path / "a")), module.sample
+    monkeypatch.setattr(module, "sample", lambda *given, **more: 1 - sample(*given, **more))
+    assert analysis("a", 1).equals(first)
+    analysis("a", 2)
+    assert swept(hydrosim.open(tmp_path / "a")).equals(design)
+    again = hydrosim.repeat(tmp_path / "a", 0, tmp_path / "again")
+    assert swept(again).equals(design.head(1))
+    analysis("b", 1)
+    assert not swept(hydrosim.open(tmp_path / "b")).equals(design)
 
 
 @pytest.mark.parametrize(

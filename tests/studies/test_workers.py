@@ -3,18 +3,22 @@ import socket
 import subprocess
 import sys
 import threading
+import time
 from contextlib import ExitStack
+from types import SimpleNamespace
 
 import psutil
 import pytest
 from distributed import Client
 
 import hydrosim
-from hydrosim import InputError, extend
+from hydrosim import InputError
 from hydrosim.agents.rules import RULES, npv
 from hydrosim.scenario.size import Size
-from hydrosim.studies import cluster, processes, tasks, workers
+from hydrosim.studies import cluster, processes, provenance, tasks, workers
 from hydrosim.studies.failure import Failure, StudyError
+from hydrosim.studies.study import Study
+from tests.cli.test_commands import SMALL
 from tests.scenes import TOY, everyone, license_table
 from tests.studies.scenes import TINY, assert_same_rows, rows, tiny
 
@@ -36,8 +40,8 @@ def dying_once(mark):
 
 
 @pytest.fixture
-def scheduler(tmp_path):
-    """The address of a real scheduler on loopback, which has two worker processes."""
+def dask(tmp_path):
+    """A real scheduler on loopback, with its address, its process and two workers' processes."""
     with socket.socket() as free:
         free.bind(("127.0.0.1", 0))
         port = free.getsockname()[1]
@@ -45,21 +49,24 @@ def scheduler(tmp_path):
     quiet += ["--dashboard-address", "127.0.0.1:0"]
     worker = ["worker", address, "--nthreads", "1", "--no-nanny", "--local-directory", tmp_path]
     with ExitStack() as stack:
+        started = []
         for arguments in (["scheduler", "--port", str(port)], worker, worker):
             command = [sys.executable, "-m", "dask", *arguments, *quiet]
-            process = subprocess.Popen(command, cwd=tmp_path, stderr=subprocess.DEVNULL)
-            stack.callback(process.wait)
-            stack.callback(process.kill)
+            started.append(subprocess.Popen(command, cwd=tmp_path, stderr=subprocess.DEVNULL))
+            stack.callback(started[-1].wait)
+            stack.callback(started[-1].kill)
         with Client(address, timeout=60, set_as_default=False) as client:
             client.wait_for_workers(2, timeout=60)
-        yield address
+        yield SimpleNamespace(address=address, scheduler=started[0], workers=started[1:])
 
 
 def test_one_worker_two_and_a_cluster_give_the_same_rows_though_a_worker_dies(
-    tmp_path, scheduler, monkeypatch
+    tmp_path, dask, monkeypatch
 ):
     licenses = license_table(tmp_path, *((n, n, "2020-02-01", 2, 7, 200 + 50 * n) for n in (1, 2)))
-    monkeypatch.setitem(RULES._added, "fragile", npv)
+    died = tmp_path / "died"
+    died.mkdir()
+    monkeypatch.setitem(RULES._added, "fragile", dying_once(died))
     study = {"end_year": 2023, "power.volatility": 0.2, "sweep.inflation": [0.01, 0.03]}
     scenario = hydrosim.load(TOY, licenses | everyone(rule="fragile") | study)
     (tmp_path / "licenses.csv").unlink()  # so no worker can have read it
@@ -67,13 +74,49 @@ def test_one_worker_two_and_a_cluster_give_the_same_rows_though_a_worker_dies(
     assert alone["years"].query("year == 2023").spot_price.nunique() == 4
     assert len(alone["investments"]) > 0
 
-    for name, how in {"små prosesser": {"workers": 2}, "dask": {"scheduler": scheduler}}.items():
+    for name, how in {"små prosesser": {"workers": 2}, "dask": {"scheduler": dask.address}}.items():
         hydrosim.run(scenario, tmp_path / name, runs=2, **how)
-        extend.rule("fragile")(dying_once(tmp_path / f"{name} died"))
+        died.rmdir()
         hydrosim.run(scenario, tmp_path / name, runs=4, **how)
-        extend.rule("fragile")(npv)
-        assert (tmp_path / f"{name} died").exists()
+        assert died.exists()
         assert_same_rows(rows(tmp_path / name), alone)
+
+
+def test_other_code_the_last_worker_and_then_the_scheduler_each_get_one_line(
+    tmp_path, dask, monkeypatch
+):
+    out = tmp_path / "out"
+    with monkeypatch.context() as patch:
+        patch.setitem(provenance.product(), "hydrosim's model code", "edited")
+        with pytest.raises(StudyError, match=r"model code is \w+ there and edited here"):
+            hydrosim.run(tiny(), out, scheduler=dask.address)
+    assert not out.exists()
+
+    script = "from hydrosim.studies import cluster; cluster._RECOUNT_SECONDS = 0.1\n"
+    script += "from hydrosim.results import store; store._PART_BYTES = 0\n"
+    script += "from hydrosim.cli import main; main()"
+    command = [sys.executable, "-c", script, "run", *SMALL, "--out", out, "--runs=10000"]
+    command.append(f"--scheduler={dask.address}")
+    with subprocess.Popen(command, stderr=subprocess.PIPE, text=True) as study:
+        watchdog = threading.Timer(120, study.kill)
+        watchdog.start()
+        try:
+            while study.poll() is None and not list(out.glob("runs/part-00001.parquet")):
+                time.sleep(0.05)
+            for worker in dask.workers:
+                worker.kill()
+            lines = (line for line in study.stderr if line.strip() and "Getting ready" not in line)
+            assert next(lines).startswith("The last worker is gone. Waiting for a worker.")
+            dask.scheduler.kill()
+            assert list(lines) == [
+                f"error: the scheduler at {dask.address} was lost. Start it, and repeat the "
+                "command.\n"
+            ]
+            assert study.wait() == 1
+        finally:
+            watchdog.cancel()
+            study.kill()
+    assert "as they were written" in hydrosim.verify(out)
 
 
 SCRIPT = """
@@ -130,9 +173,12 @@ def test_a_call_that_always_kills_its_worker_fails_and_the_next_goes_on(monkeypa
     assert not worker.is_running()
 
 
-def test_a_worker_of_another_version_is_refused():
-    with pytest.raises(StudyError, match=r"the study has 0\.0\.1"):
-        tasks.perform_packed(b"", "0.0.1")
+@pytest.mark.parametrize("name", ["numpy", "Python", "the code of the rule mine"])
+def test_a_worker_that_would_give_other_rows_is_refused(monkeypatch, name):
+    monkeypatch.setitem(RULES._added, "mine", npv)
+    parcel, expected = tasks.pack(Study(tiny(everyone(rule="mine")), 0, 1).task(0))
+    with pytest.raises(StudyError, match=f"{name} is {expected[name]} there and 0.0.1 here"):
+        tasks.perform_packed(parcel, expected | {name: "0.0.1"})
 
 
 @pytest.mark.parametrize(("seconds", "expected"), [(3, None), (60, 4)])
