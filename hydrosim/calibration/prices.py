@@ -84,6 +84,8 @@ def calibrate(paths: list[Path], column: str | None, options: Options) -> Calibr
             f"mean_spot is in {currency + ' a MWh' if currency else 'the unit of the file'}."
         )
     profile = hourly_profile(observed)
+    if len(observed) > len(daily) and not profile.keys:
+        notes.append("The price through the day needs two days of a kind with each hour's price.")
 
     def charts() -> list[Chart]:
         lines = [Series("Daily mean", daily.index, daily)]
@@ -114,6 +116,7 @@ def _read(
             currency=power.spot_currency,
             unit=power.spot_unit,
             any_unit=True,
+            chooser="--column" if column else "power.spot_column",
         )
         for path in paths
     ]

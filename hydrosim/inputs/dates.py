@@ -9,7 +9,8 @@ import pyarrow.compute as pc
 from numpy.typing import NDArray
 
 from hydrosim.inputs.grid import Cells, as_mask, first, is_among, is_blank, matches, plain
-from hydrosim.inputs.spelling import CLOCK, COMPACT_DAY, DATE, MISSING, MONTHS
+from hydrosim.inputs.languages import MONTHS
+from hydrosim.inputs.spelling import COMPACT_DAY, DATE, MISSING, MONTH
 from hydrosim.inputs.table import Table
 from hydrosim.numerics.days import Ints, Mask
 
@@ -30,6 +31,14 @@ class Stamps:
     """The time of day, and 0 where none is given."""
     in_utc: bool = False
 
+    @classmethod
+    def at(cls, times: Days, in_utc: bool = False) -> "Stamps":
+        days = times.astype("datetime64[D]")
+        return cls(days, (times - days).astype("timedelta64[m]").astype(np.int64), in_utc)
+
+    def times(self) -> Days:
+        return np.asarray(self.days + self.minutes.astype("timedelta64[m]"))
+
 
 def read_dates(table: Table, column: int, *, day_first: bool = False) -> Stamps:
     """Read a column of dates. `day_first` is for publishers known to put the day first."""
@@ -44,23 +53,17 @@ def read_dates(table: Table, column: int, *, day_first: bool = False) -> Stamps:
             if all(day.astype(object).year in _YEARS for day in (days.min(), days.max())):
                 return Stamps(days, np.zeros(len(days), dtype=np.int64))
     cells = _spell_out(table, cells)
-    parts = pc.extract_regex(cells, f"^{DATE}$")
+    # The names of the months make the pattern several times slower.
+    in_figures = matches(cells, r"[^\pL]*(?:t[^\pL]*z?)?").all()
+    parts = pc.extract_regex(cells, f"^{DATE.replace(f'|{MONTH}', '') if in_figures else DATE}$")
     table.refuse(as_mask(parts.is_null()), column, _NOT_A_DATE)
     year, month, day = _year_month_day(table, column, cells, parts, day_first)
     in_utc = bool(
         is_among(parts.field("zone"), ["z", "utc", "gmt", "+00", "+0000", "+00:00"]).all()
     )
     return Stamps(
-        calendar_days(table, column, year, month, day), _minutes(table, column, parts), in_utc
+        calendar_days(table, column, year, month, day), clock_minutes(table, column, parts), in_utc
     )
-
-
-def read_times(table: Table, column: int) -> Ints:
-    """Minutes into the day, from a column of hours such as `7`, `07:15` or `07 - 08`."""
-    cells = pc.replace_substring_regex(plain(table.cells(column)), r"^(hour|h|kl\.?) ?|[ab]$", "")
-    parts = pc.extract_regex(cells, f"^{CLOCK}$")
-    table.refuse(as_mask(parts.is_null()), column, "{} is not a time of day. Write it like 07:00.")
-    return _minutes(table, column, parts)
 
 
 def calendar_days(table: Table, column: int, year: Ints, month: Ints, day: Ints) -> Days:
@@ -81,7 +84,9 @@ def calendar_days(table: Table, column: int, year: Ints, month: Ints, day: Ints)
 
 def _spell_out(table: Table, cells: Cells) -> Cells:
     """Rewrite 20150423 and a spreadsheet's day count 42117 as 2015-04-23."""
-    cells = pc.replace_substring_regex(cells, rf"^{COMPACT_DAY}(\d{{4}}|\d{{6}})$", r"\1\2\3 \4")
+    cells = pc.replace_substring_regex(
+        cells, rf"^{COMPACT_DAY}:?((?:\d\d:?){{1,3}})$", r"\1\2\3 \4"
+    )
     cells = pc.replace_substring_regex(cells, rf"^{COMPACT_DAY}($|[t/ ])", r"\1-\2-\3\4")
     serial = matches(cells, r"[1-7]\d{4}([.,]\d+)?")
     if not serial.any():
@@ -168,7 +173,8 @@ def _day_or_month_first(
     return "dmy"
 
 
-def _minutes(table: Table, column: int, parts: Any) -> Ints:
+def clock_minutes(table: Table, column: int, parts: Any) -> Ints:
+    """Minutes since midnight, from the groups of the pattern `CLOCK`."""
     hour, minute = _integers(parts.field("hour")), _integers(parts.field("minute"))
     # Hours numbered from 1 reach 25 on the day that daylight saving ends.
     table.refuse((hour > 25) | (minute > 59), column, "{} has no such time of day. Correct it.")

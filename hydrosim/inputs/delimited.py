@@ -2,19 +2,20 @@
 
 import csv
 import io
-import itertools
 import re
+import statistics
 from collections.abc import Callable, Iterator
 from html.parser import HTMLParser
 
 import numpy as np
 
 from hydrosim.inputs.grid import Grid, pack, tidy
+from hydrosim.inputs.rows import COMMENT, TOP_ROWS, date_place
 from hydrosim.inputs.source import Source
-from hydrosim.inputs.spelling import MISSING, is_date, is_number
+from hydrosim.inputs.spelling import is_date, is_number, time_part
 
 _DELIMITERS = "\t;,|"
-_SAMPLE_ROWS = 80
+_SAMPLE_ROWS = 40
 _WRAPPED = re.compile(r'"(?:[^"]++|"")*+"')
 
 
@@ -27,8 +28,12 @@ def text_grid(text: str, source: Source, is_name: Callable[[str], bool]) -> Grid
     if re.match(r'(\[\s*)?\{\s*"', opening):
         raise source.error("is JSON, not a table. Save it as CSV, xlsx or Parquet.")
     text = _unwrap_rows(text)
+    if "#" in text and '"' in text:  # a lone quotation mark in a comment opens no cell
+        text = re.sub(r'(?m)^(#[^"\r\n]*)"(?=[^"\r\n]*\r?$)', r"\1", text)
     declared = re.match(r'"?sep=([\t;,|])', opening)
     delimiter = source.format.delimiter or (declared[1] if declared else _detect(text, is_name))
+    if delimiter == " ":
+        text = _quote_names(text)
     ends = [0]
     cells, starts = pack(_records(text, delimiter, source, ends))
     if ends[-1] > len(ends) - 1:
@@ -71,32 +76,35 @@ def _records(
         ) from None
 
 
+def _split(line: str, delimiter: str) -> list[str]:
+    return next(csv.reader([line.strip(" ")], delimiter=delimiter, skipinitialspace=True))[:40]
+
+
+def _sample(text: str) -> list[str]:
+    """The first lines and some from further down, in case the first are all prose."""
+    lines = re.split("[\r\n]", text[:100_000])
+    lines = [line for line in lines if line.strip() and not COMMENT.match(line)]
+    rest = lines[_SAMPLE_ROWS:]
+    return lines[:_SAMPLE_ROWS] + rest[:: len(rest) // _SAMPLE_ROWS + 1]
+
+
 def _detect(text: str, is_name: Callable[[str], bool]) -> str:
     """The delimiter that yields most dates, numbers and known names in the opening rows.
 
     Counting delimiters would not do: `01.01.2013;233,01` has one of each.
     """
-    lines = (line for line in re.split("[\r\n]", text[:100_000]) if line.strip())
-    sample = list(itertools.islice((line for line in lines if line[0] != "#"), _SAMPLE_ROWS))
+    sample = _sample(text)
 
-    def cells(delimiter: str, lines: list[str]) -> list[str]:
-        rows = (
-            next(csv.reader([line.strip(" ")], delimiter=delimiter, skipinitialspace=True))
-            for line in lines
-            if delimiter in line
-        )
-        return [cell for row in rows if len(row) > 1 for cell in row[:40]]
+    def score(delimiter: str) -> int:
+        rows = (_split(line, delimiter) for line in sample if delimiter in line)
+        cells = (cell for row in rows if len(row) > 1 for cell in row)
+        return sum(is_date(cell) or is_number(cell) or is_name(cell) for cell in cells)
 
-    scores = {
-        delimiter: sum(
-            is_date(cell) or is_number(cell) or is_name(cell) for cell in cells(delimiter, sample)
-        )
-        for delimiter in (*_DELIMITERS, " ")
-    }
+    scores = {delimiter: score(delimiter) for delimiter in (*_DELIMITERS, " ")}
     best = max(_DELIMITERS, key=scores.__getitem__)
-    # Spaces also occur inside cells, so they separate only if they leave nothing but values.
-    spaced = cells(" ", [line for line in sample if line.lstrip()[0].isdigit()])
-    clean = bool(spaced) and sum(map(_is_value, spaced)) > 0.9 * len(spaced)
+    # Spaces also occur inside cells, so they separate only if they leave no other delimiter.
+    spaced = _spaced_records(sample)
+    clean = sum(not any(map(_is_joined, row)) for row in spaced) > 0.8 * len(spaced)
     if clean and scores[" "] >= scores[best]:
         return " "
     if not scores[best]:  # nothing is recognized, so that an error can at least list the columns
@@ -104,11 +112,34 @@ def _detect(text: str, is_name: Callable[[str], bool]) -> str:
     return best
 
 
-def _is_value(cell: str) -> bool:
-    if cell.endswith(","):  # the comma of "2007, 33.25" separates, and is no decimal mark
-        return False
-    clock = re.fullmatch(r"\d\d?(:\d\d)+", cell)
-    return is_date(cell) or is_number(cell) or cell.lower() in MISSING or bool(clock)
+def _spaced_records(lines: list[str]) -> list[list[str]]:
+    """The cells between spaces of the lines that are no prose: they open with a digit or a date."""
+    rows = (_split(line, " ") for line in lines)
+    return [
+        row
+        for row in rows
+        if row[0][:1].isdigit() or (date_place(row) is not None and any(map(is_number, row)))
+    ]
+
+
+def _is_joined(cell: str) -> bool:
+    # The comma of "2007, 33.25" separates, and is no decimal mark.
+    return cell.endswith(",") or (not is_number(cell) and not set(cell).isdisjoint(_DELIMITERS))
+
+
+def _quote_names(text: str) -> str:
+    """Between spaces, keep a heading such as `Water level (m)` whole if the columns then fit."""
+    widths = [len(row) for row in _spaced_records(_sample(text))] or [0]
+    *lines, rest = re.split("\r\n?|\n", text, maxsplit=TOP_ROWS)
+    for number, line in enumerate(lines):
+        bare = COMMENT.sub("", line.strip()).strip()
+        if '"' in bare or not any(map(time_part, bare.split()[:40])):
+            continue
+        for gap in (r"\s+", r"\s{2,}|\t", r"\s+(?![\s(\[])"):
+            if len(names := re.split(gap, bare)) == statistics.mode(widths):
+                lines[number] = " ".join(f'"{name}"' for name in names)
+                break
+    return "\n".join([*lines, rest])
 
 
 class _TableParser(HTMLParser):

@@ -1,118 +1,113 @@
-"""One river in m³/s for every day, as a design needs it."""
+"""The unit of a flow, in the many ways that headings spell it."""
 
 import re
 from dataclasses import dataclass
-from pathlib import Path
-from typing import Literal
+from typing import Annotated
 
-import numpy as np
-import pandas as pd
+from pydantic import AfterValidator
 
-from hydrosim.answers.words import counted
-from hydrosim.inputs.flows import daily_flow, read_records
-from hydrosim.inputs.format import FileFormat
-from hydrosim.inputs.periods import Records
-from hydrosim.inputs.source import Source
 from hydrosim.inputs.spelling import fold
 
-Unit = Literal["m3/s", "l/s", "mm/day", "mm"]
+EXAMPLES = ("m3/s", "l/s", "ft3/s", "ML/day", "l/s/km2", "mm/day", "mm")
 
-_SPELLINGS: dict[Unit, str] = {
-    "m3/s": r"m\^?[3³]\s?(/\s?s|s-1)|m3s|cumec",
-    "l/s": r"\bl\s?/\s?s\b(?!\s?/?\s?km)",
-    "mm/day": r"mm\s?/\s?d",
-    "mm": r"\bmm\b(?!\s?/\s?(h|s|y))",
+_DAY = 86_400
+_FOOT3 = 0.3048**3
+# The size of each in m³, or of a depth in m³ on a km². Longer spellings come first.
+_VOLUMES = {
+    "hm3": (1e6, r"hm3|mm3|mcm|mill?\.? ?m3|million m3"),
+    "dm3": (1e-3, r"dm3"),
+    "m3": (1.0, r"m3|m[?\ufffd]|cbm|cubic met(?:er|re)s?"),
+    "ft3": (_FOOT3, r"ft3|cu\.? ?ft|cubic f(?:ee|oo)t"),
+    "acre-ft": (43_560 * _FOOT3, r"ac(?:re)?[- ]?f(?:ee)?t"),
+    "ML": (1e3, r"ml(?! ?/ ?(?:s|min))|megalit(?:er|re)s?"),
+    "l": (1e-3, r"l|lit(?:er|re|ro)s?"),
+    "mm": (1e3, r"mm|millimet(?:er|re)s?"),
 }
-# 1 mm a day on 1 km² is 1,000 m³ in 86,400 s.
-_M3S_PER_MM_DAY_KM2 = 1 / 86.4
+_TIMES = {
+    "s": (1, r"s|se[ckg]\.?|seconde?s?|sekunde?|segundo"),
+    "min": (60, r"min|minute"),
+    "h": (3600, r"h|hr|hour"),
+    "day": (_DAY, r"d|day|døgn|dag|tag|j|jour|d[ií]a"),
+}
+_SHORT = {
+    r"cumecs?|cms|m3s|m3ps": "m3/s",
+    r"cfs|cusecs?": "ft3/s",
+    r"lps": "l/s",
+    r"mmd": "mm/d",
+    r"mld": "ml/d",
+    r"м3/с": "m3/s",  # noqa: RUF001
+}
+_PER = r"(?: ?/ ?\(?| per |[ .·*])"
+_UNIT = re.compile(
+    rf"(?<![^\W\d])(?P<volume>{'|'.join(spelling for _, spelling in _VOLUMES.values())})"
+    rf"(?:{_PER}(?P<time>{'|'.join(spelling for _, spelling in _TIMES.values())})(?:-1)?)?"
+    rf"(?P<area>(?:{_PER}|)km-?2)?(?!\w)"
+)
+# What would change the meaning of a unit beside it: 1000 m3/s, m3/s x 10, m3/s/ha.
+_SCALED_BEFORE = re.compile(
+    r"(?:(?<![\d.])(?:10+|10[-+]?\d|1e[-+]?\d|0[.,]0*1)|thousands?( of)?) ?[x×*]? ?$"
+)
+_SCALED_AFTER = re.compile(r"\)? ?(?:[x×*] ?\d|/| per )")
+_LIKE_A_UNIT = re.compile(
+    r"[a-z]3\b|\w ?(?:/|per) ?(?:s|sec|min|h|d|day|yr|year|a)\b|\b(?:kcfs|mgd|gpm)\b"
+)
+_CLOCK_OR_DATE = re.compile(r"(?:yy|dd|hh)\W?mm|mm\W?(?:yy|dd)")
 
 
 @dataclass(frozen=True)
-class Hydrograph:
-    """A river's flow in whole years, so that no season counts twice."""
+class FlowUnit:
+    """A volume or a depth of water, in a time or in each value's own period."""
 
-    m3s: "pd.Series[float]"
-    """By day."""
-    filled_days: int
-    notes: tuple[str, ...]
+    name: str
+    m3: float
+    seconds: int | None
+    per_km2: bool
 
-
-@dataclass(frozen=True)
-class Gauge:
-    """What a case says of its flow file, under its `key`."""
-
-    path: Path
-    key: str
-    format: FileFormat
-    column: str | None = None
-    unit: Unit | None = None
-    catchment_km2: float | None = None
-    skip_gaps: bool = False
-
-    def read(self) -> Hydrograph:
-        """Read the file, fill its short gaps, and refuse its long ones unless `skip_gaps`."""
-        source = Source(self.path, self.format, f"{self.key}.format")
-        records = read_records(source, self.column)
-        flow = daily_flow(records, source)
-        daily = flow.daily * self._to_m3s(records, source, flow.period_days)
-        daily = daily[daily.first_valid_index() : daily.last_valid_index()]
-        if not self.skip_gaps:
-            self._refuse_gaps(daily, records, source)
-        whole = _whole_years(daily, source)
-        if whole.mean() == 0:
-            raise source.error("has no flow on any day. Choose another series.")
-        return Hydrograph(whole, flow.filled_days, source.notes)
-
-    def _to_m3s(
-        self, records: Records, source: Source, period_days: "pd.Series[float]"
-    ) -> "pd.Series[float] | float":
-        label = fold(records.label)
-        stated = next((unit for unit, text in _SPELLINGS.items() if re.search(text, label)), None)
-        unit, choices = self.unit or stated, ", ".join(_SPELLINGS)
-        if unit is None:
-            raise source.error(
-                f"the heading {records.label.strip()!r} names no known unit. Set {self.key}.unit "
-                f"to one of {choices}.",
-                records.header_line,
-            )
-        if stated and not unit.startswith(stated):
-            raise source.error(
-                f"the heading says {stated}, but {self.key}.unit is {unit}. Correct one.",
-                records.header_line,
-            )
-        if unit.startswith("mm") != (self.catchment_km2 is not None):
-            fix = "Add" if self.catchment_km2 is None else "Remove"
-            raise source.error(f"its flow is in {unit}. {fix} {self.key}.catchment_km2.")
-        if self.catchment_km2 is None:
-            return 1.0 if unit == "m3/s" else 0.001
-        return self.catchment_km2 * _M3S_PER_MM_DAY_KM2 / (period_days if unit == "mm" else 1.0)
-
-    def _refuse_gaps(self, daily: "pd.Series[float]", records: Records, source: Source) -> None:
-        missing = daily.isna().to_numpy()
-        if missing.any():
-            start = int(missing.argmax())
-            day, length = daily.index[start], int(np.argmin(missing[start:]))
-            raise source.error(
-                f"a gap of {counted(length, 'day')} follows, from {day:%Y-%m-%d}, which is too "
-                f"long to fill. Add the flows, or set {self.key}.skip_gaps = true to leave out "
-                "the years that have gaps.",
-                int(records.lines[records.values.index.searchsorted(day) - 1]),
-            )
+    def allows(self, other: "FlowUnit") -> bool:
+        """Whether `other` says the same, and perhaps also the time that this leaves open."""
+        same_water = (self.m3, self.per_km2) == (other.m3, other.per_km2)
+        return same_water and self.seconds in (None, other.seconds)
 
 
-def _whole_years(daily: "pd.Series[float]", source: Source) -> "pd.Series[float]":
-    """Years are counted from the first day of the series."""
-    first, years = daily.index[0], []
-    for count in range(daily.index[-1].year - first.year + 1):
-        start, stop = (first + pd.DateOffset(years=count + more) for more in (0, 1))
-        year = daily[start : stop - pd.Timedelta(days=1)]
-        # 52 weeks fall a day or two short of a year.
-        if year.notna().all() and len(year) >= (stop - start).days - 2:
-            years.append(year)
-    if not years:
-        raise source.error("has no whole year without a long gap. Give at least one.")
-    whole = pd.concat(years)
-    if left_out := int(daily.count()) - len(whole):
-        used = counted(len(years), "whole year")
-        source.note(f"used {used}, and left out {counted(left_out, 'day')} beside them.")
-    return whole
+def units_in(text: str) -> tuple[list[FlowUnit], bool]:
+    """The units of flow that a text names, and whether it has one that is not understood.
+
+    >>> [unit.name for unit in units_in("Q_cfs, or m³ s⁻¹, or mm, on DD.MM.YYYY")[0]]
+    ['ft3/s', 'm3/s', 'mm']
+    >>> units_in("flow (1000 m3/s)")
+    ([], True)
+    """
+    text = _CLOCK_OR_DATE.sub("", fold(text.replace("Â³", "3"))).replace("_", " ").replace("^", "")
+    for short, spelled in _SHORT.items():
+        text = re.sub(rf"(?<![a-z])(?:{short})(?!\w)", spelled, text)
+    units = {}
+
+    def take(found: re.Match[str]) -> str:
+        before = text[: found.start()][-20:]
+        if _SCALED_BEFORE.search(before) or _SCALED_AFTER.match(text, found.end()):
+            return "other/s"
+        if found["time"] or len(found["volume"]) > 1:  # a lone l is only a letter
+            unit = _unit(found)
+            units[unit.m3, unit.seconds, unit.per_km2] = unit
+        return " "
+
+    rest = _UNIT.sub(take, text)
+    return list(units.values()), bool(_LIKE_A_UNIT.search(rest))
+
+
+def _understood(text: str) -> str:
+    units, unknown = units_in(text)
+    if unknown or len(units) != 1:
+        raise ValueError(f"must be a unit of flow, such as {', '.join(EXAMPLES)}")
+    return text
+
+
+Unit = Annotated[str, AfterValidator(_understood)]
+
+
+def _unit(found: re.Match[str]) -> FlowUnit:
+    volume = next(n for n, (_, words) in _VOLUMES.items() if re.fullmatch(words, found["volume"]))
+    time = next((n for n, (_, ws) in _TIMES.items() if re.fullmatch(ws, found["time"] or "")), None)
+    name = "/".join(filter(None, [volume, time, found["area"] and "km2"]))
+    seconds = _TIMES[time][0] if time else None
+    return FlowUnit(name, _VOLUMES[volume][0], seconds, volume == "mm" or bool(found["area"]))

@@ -1,42 +1,31 @@
 """One station's flow, in any layout, as a value for every day."""
 
-import re
 from dataclasses import dataclass
 from pathlib import Path
 
-import numpy as np
 import pandas as pd
 
 from hydrosim.answers.words import counted, listing
-from hydrosim.errors import InputError
+from hydrosim.inputs.dated import Dated, read_dated
+from hydrosim.inputs.flow_units import units_in
 from hydrosim.inputs.format import FileFormat
-from hydrosim.inputs.grid import is_among
-from hydrosim.inputs.numbers import read_numbers
-from hydrosim.inputs.periods import Records, flows_in, listed_periods, year_by_month
-from hydrosim.inputs.reader import read_table
-from hydrosim.inputs.series import (
-    TIME_COLUMNS,
-    Timing,
-    find_timing,
-    read_series,
-    read_stamps,
-    spans,
-    value_columns,
-)
+from hydrosim.inputs.languages import FLOW_WORD, OTHER_MEASURE, SIDE_WORD, TIME_COLUMNS
+from hydrosim.inputs.periods import Records
+from hydrosim.inputs.series import read_series, spans
 from hydrosim.inputs.source import Source
-from hydrosim.inputs.spelling import fold, name_key, price_area
+from hydrosim.inputs.spelling import fold, labels_for
 from hydrosim.inputs.table import Table, Vocabulary
 
 _LONGEST_FILLED = {"day": 7, "week": 9, "month": 31}
 
 FLOW_COLUMNS: Vocabulary = {
     **TIME_COLUMNS,
-    "week": ("uke", "vecka"),
     "flow": ("qobs", "discharge", "vannføring", "runoff", "streamflow", "q", "value", "verdi"),
-    "station": ("station id", "stasjon", "site", "price area", "area"),
+    "station": (
+        *("station id", "station number", "station no", "stasjon", "site", "site no", "gauge"),
+        *("gauge id", "estación", "estação", "stazione", "messstelle", "price area", "area"),
+    ),
 }
-_FLOW_WORD = re.compile(r"flow|discharge|vannf|vattenf|runoff|avrenning|tilsig|m3/?s")
-_OTHER_MEASURE = re.compile(r"vannstand|water.?level|stage|temperatur|nedbør|precip")
 
 
 @dataclass(frozen=True)
@@ -77,39 +66,28 @@ def station_flow(source: Source, wanted: str | None) -> FlowFile:
 
 
 def read_records(source: Source, wanted: str | None) -> Records:
-    """The flows of a file in any layout: a dated list, a list of periods, or years by months."""
-    try:
-        return _listed_records(source, wanted)
-    except InputError:
-        source.remarks.clear()
-        if wanted is None and (records := year_by_month(source)):
-            return records
-        raise
+    """The flows of a file in any layout."""
+    dated, wanted = _select_station(read_dated(source, FLOW_COLUMNS, "station", wanted), wanted)
+    table, column = dated.table, _flow_column(dated, wanted)
+    series = read_series(table, dated.timing, column, signed=False)
+    label = " ".join([table.labels[column], series.unit, *_units_in_rows(table, column)])
+    return Records(series, dated.timing.period, label, table.titles, table.header_line)
 
 
-def _listed_records(source: Source, wanted: str | None) -> Records:
-    table = read_table(source, FLOW_COLUMNS, dated=True)
-    table, wanted = _select_station(table, wanted)
-    periods = listed_periods(table)
-    timing = Timing(tuple(periods[1]), None) if periods else find_timing(table)
-    candidates = [c for c in value_columns(table, timing) if c != table.find("station")]
-    column = _flow_column(table, candidates, wanted)
-    if periods:
-        return Records.of(table, periods[0], flows_in(table, column), table.labels[column])
-    series = read_series(table, timing, column, signed=False)
-    present = ~np.isnan(read_numbers(table, column).values)
-    lines = table.grid.lines[table.rows][present]
-    days = read_stamps(table, timing).days[present]
-    label = f"{table.labels[column]} {series.unit}"
-    in_order = lines[np.argsort(days, kind="stable")]
-    return Records(series.observed, in_order, label, table.header_line, series.daily)
+def _units_in_rows(table: Table, flows: int) -> list[str]:
+    """What a column of units says, which must be the same in every row."""
+    for column in range(len(table.names)):
+        if column != flows and any(units_in(table.cell(0, column)[:80])):
+            return table.one_text(column)
+    return []
 
 
 def daily_flow(records: Records, source: Source) -> DailyFlow:
     """A week's or a month's value holds on each of its days. One missing period is filled."""
     step = records.step()
-    if step == "day" and records.daily is not None:
-        daily, period_days = records.daily, pd.Series(1.0, records.daily.index)
+    if step == "day":
+        daily = records.series.daily
+        period_days = pd.Series(min(records.spacing(), 1.0), daily.index)
     else:
         daily, period_days = records.by_day()
         source.note(f"each value holds for its {step}, which hides floods and flatters production.")
@@ -117,42 +95,51 @@ def daily_flow(records: Records, source: Source) -> DailyFlow:
     return DailyFlow(filled, period_days, int(filled.count() - daily.count()))
 
 
-def _select_station(table: Table, wanted: str | None) -> tuple[Table, str | None]:
+def _select_station(dated: Dated, wanted: str | None) -> tuple[Dated, str | None]:
     """In a long table, keep one station's rows. Also returns `wanted`, unless it named them."""
-    column = table.find("station")
-    if column is None:
-        return table, wanted
-    stations = table.distinct(column)
-    key = fold(price_area(wanted or ""))
-    if chosen := [station for station in stations if fold(price_area(station)) == key]:
-        table.filled_texts(column)
-        return table.only(is_among(table.cells(column), chosen)), None
+    if dated.owner is None:
+        return dated, wanted
+    table, stations = dated.table, dated.table.distinct(dated.owner)
+    chosen = labels_for(wanted, stations) if wanted else []
+    if len(set(map(fold, chosen))) == 1:
+        return dated.rows_of(chosen), None
     if len(stations) > 1:
         raise table.source.error(
-            f"holds several stations: {listing(stations)}. Name one in the station table, in a "
-            'column called "column".',
-            column=table.names[column],
+            f"holds several stations. Set {table.source.chooser} to one of: {listing(stations)}.",
+            column=table.names[dated.owner],
         )
-    return table, wanted
+    return dated, wanted
 
 
-def _flow_column(table: Table, candidates: list[int], wanted: str | None) -> int:
+def _flow_column(dated: Dated, wanted: str | None) -> int:
+    table = dated.table
     if wanted is not None:
-        # Station numbers such as 2.11 and 21.1 differ only in their punctuation.
-        exact = [column for column, name in enumerate(table.names) if fold(name) == fold(wanted)]
-        found = exact or table.named(wanted)
-        if len(found) != 1:
-            raise table.no_column(f"{wanted}, or more than one", "Name one of them.")
+        if len(found := dated.columns_for(wanted)) != 1:
+            names = listing(table.names[column] for column in found or dated.values)
+            problem = "several columns for" if found else "no column or station"
+            raise table.source.error(
+                f"has {problem} {wanted}. Set {table.source.chooser} to one of: {names}."
+            )
         return found[0]
+    if dated.stacked:
+        return dated.values[0]
     if (column := table.find("flow")) is not None:
         return column
-    flows = [c for c in candidates if not _OTHER_MEASURE.search(name_key(table.names[c]))]
-    flows = [c for c in flows if _FLOW_WORD.search(fold(table.labels[c]))] or flows
-    if len(flows) != 1:
-        return table.require("flow")
-    if len(candidates) > 1:
-        table.source.note(f"read the flow in the column {table.names[flows[0]]}.")
+    labels = {column: fold(table.labels[column]) for column in dated.values}
+    named = [c for c, text in labels.items() if FLOW_WORD.search(text) or _has_rate(text)]
+    flows = named or [c for c, text in labels.items() if not OTHER_MEASURE.search(text)]
+    if not flows:
+        raise table.choose("flow", dated.values or range(len(table.names)))
+    flows = [c for c in flows if not SIDE_WORD.search(labels[c])] or flows
+    if len(flows := dated.likeliest(flows)) > 1:
+        raise table.choose("flow", flows)
+    if len(dated.values) > 1:
+        table.source.note(f'read the flow in "{table.names[flows[0]]}".')
     return flows[0]
+
+
+def _has_rate(heading: str) -> bool:
+    return any(unit.seconds and not unit.per_km2 for unit in units_in(heading)[0])
 
 
 def _fill_short_gaps(daily: "pd.Series[float]", source: Source, longest: int) -> "pd.Series[float]":

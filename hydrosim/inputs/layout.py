@@ -1,22 +1,32 @@
-"""Finding the table among the rows of a file: titles, header, units, records and what follows."""
+"""Finding where the table starts among the rows of a file: its titles, header and units."""
 
+import itertools
 import re
 from collections.abc import Callable
-from dataclasses import dataclass
-from itertools import zip_longest
+from dataclasses import dataclass, replace
+from typing import TypeAlias
 
 import numpy as np
 
+from hydrosim.inputs.across import Across, counted_across, dates_across
 from hydrosim.inputs.grid import Grid, matches
-from hydrosim.inputs.spelling import area_in, fold, is_date, is_number, is_unit, name_key
-from hydrosim.numerics.days import Ints
-
-_TOP_ROWS = 300
-_SUMMARY = re.compile(
-    r"(grand |sub)?(total|totals|totalt|sum|mean|average|avg|min|max|minimum|maximum|median|maks"
-    r"|snitt|gjennomsnitt|middel|i alt)\b[\d .:]*"
+from hydrosim.inputs.rows import (
+    COMMENT,
+    TOP_ROWS,
+    date_place,
+    filled,
+    is_comment,
+    is_remark,
+    is_text,
+    resembles,
 )
-_REMARK = re.compile(r"#|```|©|\*|(source|kilde|notes?|merknad|copyright)\b")
+from hydrosim.inputs.spelling import is_date, is_number, is_unit, time_part
+
+Rows: TypeAlias = dict[int, list[str]]
+"""The cells of rows that are not blank, by their place in the grid."""
+
+_MOST_PROSE = 3000
+_HEADER_ROWS = 5
 
 
 @dataclass(frozen=True)
@@ -27,150 +37,149 @@ class Head:
     row: int
     names: tuple[str, ...]
     """Empty if the table has no header."""
-    units: tuple[str, ...]
+    units: tuple[int, ...]
+    """The rows that say more of each column."""
     body: int
     """The first row after the header and its units."""
     known: int
     """How many of the names the reader knows."""
-
-
-@dataclass(frozen=True)
-class Body:
-    """The rows below the header, sorted by what they are."""
-
-    records: Ints
-    skipped: Ints
-    """Totals, remarks, repeated headers and other tables."""
+    dated: bool = False
+    """Whether it was found above a block of dated numbers."""
+    across: Across | None = None
 
 
 def find_head(grid: Grid, is_name: Callable[[str], bool], dated: bool) -> Head | None:
-    """Find the header: above the first dated value of a series, else by its known names."""
-    top = {int(index): grid.row(index) for index in np.flatnonzero(grid.filled())[:_TOP_ROWS]}
-    if dated and (start := _first_dated_row(top)) is not None:
-        above = {index: row for index, row in top.items() if index < start}
-        header = _header_above(above, top[start], is_name)
-        if header is None:
-            return Head(tuple(above), start, (), (), start, known=0)
-    else:
-        known = {index: sum(map(is_name, row)) for index, row in top.items()}
-        if not any(known.values()):
-            return None
-        header = max(known, key=lambda index: (known[index], _filled(top[index]) > 1))
-    below = next((index for index in top if index > header), None)
-    units = below if below is not None and _is_units(top[below]) else None
-    return Head(
-        titles=tuple(index for index in top if index < header),
-        row=header,
-        names=tuple(top[header]),
-        units=() if units is None else tuple(top[units]),
-        body=(header if units is None else units) + 1,
-        known=sum(map(is_name, top[header])),
-    )
+    """Find the header: by the times in it or the dated numbers below it, else by known names."""
+    top = _top_rows(grid)
+    if dated:
+        block = _dated_block(top)
+        if head := _head_across(top, block):
+            return head
+        if block:
+            return _head_above(top, block, is_name, spaced=grid.delimiter == " ")
+    known = {index: sum(map(is_name, row)) for index, row in top.items()}
+    if not any(known.values()):
+        return None
+    header = max(known, key=lambda index: (known[index], filled(top[index]) > 1))
+    below = [index for index in top if index > header][:1]
+    units = tuple(index for index in below if _is_units(top[index]))
+    titles = tuple(index for index in top if index < header)
+    return Head(titles, header, tuple(top[header]), units, max([header, *units]) + 1, known[header])
 
 
-def _filled(row: list[str]) -> int:
-    return sum(map(bool, row))
+def _top_rows(grid: Grid) -> Rows:
+    rows = np.flatnonzero(grid.filled())[: _MOST_PROSE + TOP_ROWS]
+    figures = [matches(grid.column(column, rows), r"[\d\WTZ]*\d[\d\WTZ]*") for column in range(8)]
+    counted = np.any(figures, axis=0) & ~matches(grid.column(0, rows), f"{COMMENT.pattern}.*")
+    return {int(index): grid.row(index) for index in rows[np.cumsum(counted) <= TOP_ROWS]}
 
 
 def _is_units(row: list[str]) -> bool:
     if set(row) <= {"", "-"}:  # a dash stands for a pure number
         return True
-    return any(map(is_unit, row)) and not any(is_number(cell) or is_date(cell) for cell in row)
+    return any(map(is_unit, row)) and is_text(row)
 
 
-def _first_dated_row(top: dict[int, list[str]]) -> int | None:
-    """Where the series starts. A lone date, as in `Exported;2024-01-31`, does not start one."""
-    rows = list(top.values())
-    lone = None
-    for place, row in enumerate(rows):
-        column = next((column for column, cell in enumerate(row) if is_date(cell)), None)
-        if column is None or _REMARK.match(fold(row[0])):
+def _dated_block(top: Rows) -> list[int]:
+    """The longest block of rows that have a number, and a date in the same column.
+
+    A description above the series can have such rows too: `Period;2001-01-01;Days;7300`.
+    """
+    blocks: dict[tuple[int, int], list[int]] = {}
+    headers: list[list[str]] = []
+    for index, row in top.items():
+        if is_remark(row):
             continue
-        if column > 0 and row[0] and not any(map(is_number, row)):
-            continue
-        following = rows[place + 1][column : column + 1] if place + 1 < len(rows) else []
-        if any(map(is_date, following)):
-            while place and any(map(is_date, rows[place - 1][column : column + 1])):
-                place -= 1
-            return list(top)[place]
-        if lone is None and any(map(is_number, row)):
-            lone = list(top)[place]
-    return lone
+        if (column := date_place(row)) is not None:
+            if any(map(is_number, row)):
+                blocks.setdefault((len(headers), column), []).append(index)
+        elif filled(row) > 1 and is_text(row) and row not in headers:
+            # A few words among the records do not head another table.
+            heads = any(map(time_part, row)) or all(len(block) < 3 for block in blocks.values())
+            headers += [row] * heads
+    return max(blocks.values(), key=len, default=[])
 
 
-def _header_above(
-    above: dict[int, list[str]], record: list[str], is_name: Callable[[str], bool]
-) -> int | None:
-    """The nearest row of names. A row of numbers is passed over, to be refused as a record."""
-    candidates = [
-        index
-        for index, row in above.items()
-        if (_filled(row) > 1 or not row[0] or len(record) == 1)
-        and (any(map(is_name, row)) or not any(is_number(cell) or is_date(cell) for cell in row))
-        and (not row[0].startswith("#") or len(row) == len(record))
-    ]
-    if len(candidates) > 1:
-        upper, lower = above[candidates[-2]], above[candidates[-1]]
-        named = any(is_name(cell) and not is_unit(cell) for cell in lower)
-        only_units = all(is_unit(cell) for cell in lower if cell)
-        if _is_units(lower) and (only_units or not named) and _filled(upper) >= _filled(lower):
-            return candidates[-2]
-    # Failing that, numbers can be names: those of stations, beside an unnamed column of dates.
-    numbered = [index for index, row in above.items() if row[0] == "" and len(row) == len(record)]
-    return max(candidates or numbered, default=None)
-
-
-def find_body(grid: Grid, head: Head) -> Body:
-    """Tell the records from the rest. A doubtful row counts as a record, so that it is refused."""
-    rows = np.flatnonzero(grid.filled())
-    rows = rows[rows >= head.body]
-    model = next((row for row in map(grid.row, rows[:_TOP_ROWS]) if _filled(row) > 1), None)
-    if model is None:
-        return Body(rows, rows[:0])
-    kinds = [_kind(cell) for cell in model]
-    key = next((kinds.index(kind) for kind in ("date", "number") if kind in kinds), 0)
-    keep = np.ones(len(rows), dtype=np.bool_)
-    # Only rows that are not plainly records are looked at one by one, for the sake of speed.
-    doubtful = ~matches(grid.column(key, rows), r"\d[^:]*|\d.*\d:\d.*")
-    doubtful |= matches(grid.column(0, rows), f"(?i){_SUMMARY.pattern}|#.*")
-    for place in np.flatnonzero(doubtful).tolist():
-        row = grid.row(rows[place])
-        captioned = place > 0 and not keep[place - 1]
-        apart = bool(captioned or rows[place] - rows[max(place - 1, 0)] > 1)
-        if _is_aside(row, head, apart, last=place == len(rows) - 1):
-            keep[place] = False
-        elif apart and _is_other_header(row, kinds, key if captioned else None):
-            keep[place:] = False
+def _head_across(top: Rows, block: list[int]) -> Head | None:
+    """A header of hours, days, months or dates."""
+    for index, row in top.items():
+        if block and index > block[0]:
             break
-    return Body(rows[keep], rows[~keep])
+        if across := counted_across(row) or (None if block else dates_across(row)):
+            if across.columns[0] == 0:  # the first column has no heading, not even a blank one
+                across = replace(across, columns=tuple(column + 1 for column in across.columns))
+                row = ["", *row]
+            titles = tuple(above for above in top if above < index)
+            return Head(titles, index, tuple(row), (), index + 1, 0, across=across)
+    return None
 
 
-def _kind(cell: str) -> str | None:
-    if is_date(cell):
-        return "date"
-    return "number" if is_number(cell) else "area" if area_in(cell) else None
-
-
-def _is_aside(row: list[str], head: Head, apart: bool, last: bool) -> bool:
-    """Whether a row is a total, a remark, a caption or the header once more."""
-    if all(name_key(a) == name_key(b) for a, b in zip_longest(row, head.names, fillvalue="")):
-        return True
-    if any(map(is_date, row)):
-        return False
-    lead = fold(next(cell for cell in row if cell))
-    if _SUMMARY.fullmatch(lead):
-        return True
-    if _REMARK.match(lead):
-        return _filled(row) <= 2 or not any(map(_kind, row))
-    return _filled(row) == 1 and not is_number(lead) and (apart or (last and " " in lead))
-
-
-def _is_other_header(row: list[str], kinds: list[str | None], key: int | None) -> bool:
-    """Whether a row resembles the records in no column, or under a caption not in the `key`."""
-    if any(map(is_date, row)):
-        return False
-    if key is not None and not any(character.isdigit() for character in "".join(row[key:][:1])):
-        return "date" in kinds or "number" in kinds
-    return any(kinds) and not any(
-        kind and kind == _kind(cell) for kind, cell in zip(kinds, row, strict=False)
+def _head_above(top: Rows, block: list[int], is_name: Callable[[str], bool], spaced: bool) -> Head:
+    record = top[block[0]]
+    key = date_place(record) or 0
+    above = {index: row for index, row in top.items() if index < block[0]}
+    texts = {index: row for index, row in above.items() if _may_be_header(row, record, spaced)}
+    near = list(texts)[-_HEADER_ROWS:]
+    sure = [index for index in near if time_part("".join(texts[index][key : key + 1]))]
+    # Records whose values are missing come before the block.
+    undated = list(
+        itertools.dropwhile(lambda index: _is_blank_record(above[index], key), reversed(above))
     )
+    body = min(above.keys() - undated, default=block[0])
+    header: int | None
+    if sure:
+        header = max(sure, key=lambda index: (sum(map(is_name, top[index])), index))
+        body = next(index for index in top if index > header and resembles(top[index], record))
+    else:
+        header = None if spaced else _nearest_names({i: top[i] for i in undated}, record, is_name)
+    if header is None:
+        return Head(tuple(i for i in above if i < body), body, (), (), body, known=0, dated=True)
+    between = [index for index in above if header < index < body]
+    units = tuple(i for i in between if i in texts and is_text(top[i]) and not is_remark(top[i]))
+    titles = tuple(i for i in above if i < body and i != header and i not in units)
+    known = sum(map(is_name, top[header]))
+    return Head(titles, header, tuple(top[header]), units, body, known, dated=True)
+
+
+def _is_blank_record(row: list[str], key: int) -> bool:
+    """Whether a row is dated as the records are, and is no `Exported;2024-01-31`."""
+    return date_place(row) == key and len(row) > key + 1 and (key == 0 or not row[0])
+
+
+def _may_be_header(row: list[str], record: list[str], spaced: bool) -> bool:
+    """Whether a row has no date, and a name above one of the record's numbers."""
+    if spaced or is_comment(row):  # where prose falls apart into cells
+        last = max(place for place, cell in enumerate(record) if is_number(cell))
+        if not last < len(row) <= len(record) + (not spaced):
+            return False
+    names = [name for name, cell in zip(row, record, strict=False) if is_number(cell)]
+    return (
+        any(names) and not any(map(is_date, row)) and (is_text(row) or not _is_value(row, record))
+    )
+
+
+def _is_value(row: list[str], record: list[str]) -> bool:
+    """Numbers are names, those of stations, only beside a blank or a name for the dates."""
+    corner = "".join(row[date_place(record) :][:1])
+    return bool(corner) and not time_part(corner)
+
+
+def _nearest_names(upward: Rows, record: list[str], is_name: Callable[[str], bool]) -> int | None:
+    """The header right above the records, when its name for the dates is blank or unknown."""
+    key = date_place(record) or 0
+    last = max(place for place, cell in enumerate(record) if is_number(cell))
+    names = []
+    for index, row in upward.items():
+        if _may_be_header(row, record, spaced=False) and len(row) > max(key, last):
+            if is_name(row[key]) and not is_unit(row[key]):  # as in `Station;Bulken`
+                break
+            if not all(re.fullmatch(r"\d+[a-z]", cell) for cell in row):  # widths and types
+                names.append(index)
+        elif filled(row) > 1 and not is_remark(row):
+            break
+    if len(names) > 1:
+        lower, upper = upward[names[0]], upward[names[1]]
+        named = any(is_name(cell) and not is_unit(cell) for cell in lower)
+        if _is_units(lower) and not named and filled(upper) >= filled(lower):
+            return names[1]
+    return names[0] if names else None

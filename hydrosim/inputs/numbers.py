@@ -14,11 +14,10 @@ from hydrosim.inputs.spelling import (
     MISSING,
     POINT_NUMBER,
     UNIT,
-    fold,
     is_number,
 )
 from hydrosim.inputs.table import Table
-from hydrosim.numerics.days import Mask
+from hydrosim.numerics.days import Ints, Mask
 from hydrosim.valuation.numbers import Floats
 
 _PATTERNS = {".": POINT_NUMBER, ",": COMMA_NUMBER}
@@ -39,15 +38,20 @@ def read_numbers(table: Table, column: int, *, required: bool = False) -> Number
     """Read a column in which every cell is a number or, unless `required`, missing."""
     codes = table.source.format.missing
     cells = plain(table.cells(column))
-    absent = is_among(cells, [*MISSING, *(fold(code) for code in codes if isinstance(code, str))])
+    words = plain(pa.array(["", *(code.strip() for code in codes if isinstance(code, str))]))
+    absent = is_among(cells, [*MISSING, *words.to_pylist()])
     cells = pc.if_else(absent, "0", cells)
     unit = ""
     fits = {mark: matches(cells, pattern) for mark, pattern in _PATTERNS.items()}
     if not (fits["."] | fits[","]).all():
         cells, unit = _without_unit(table, column, cells, absent)
         fits = {mark: matches(cells, pattern) for mark, pattern in _PATTERNS.items()}
-    remedy = "" if required else f", or if it marks a gap add it to {table.source.key}.missing"
-    table.refuse(~(fits["."] | fits[","]), column, f"{{}} is not a number. Correct it{remedy}.")
+    wrong, remedy = ~(fits["."] | fits[","]), ""
+    if (row := first(wrong)) is not None and not required and len(table.cell(row, column)) < 60:
+        remedy = (
+            f", or if it marks a gap set {table.source.missing_setting(table.cell(row, column))}"
+        )
+    table.refuse(wrong, column, f"{{}} is not a number. Correct it{remedy}.")
     typed = table.grid.typed_in(column, table.rows)
     mark = _decimal_mark(table, column, cells, fits, typed)
     digits = pc.replace_substring_regex(cells, f"[{_OTHER_MARK[mark]}{GROUPING}+]", "")
@@ -58,6 +62,14 @@ def read_numbers(table: Table, column: int, *, required: bool = False) -> Number
     if required:
         table.refuse(np.isnan(values), column, "needs a number, and has {}. Fill it in.")
     return Numbers(values, unit)
+
+
+def whole_numbers(table: Table, column: int, lowest: int, highest: int) -> Ints:
+    """Read a column in which every cell is a whole number in this range."""
+    values = read_numbers(table, column, required=True).values
+    wrong = (values % 1 != 0) | (values < lowest) | (values > highest)
+    table.refuse(wrong, column, f"{{}} is not a whole number from {lowest} to {highest}. Fix it.")
+    return values.astype(np.int64)
 
 
 def holds_numbers(table: Table, column: int) -> bool:

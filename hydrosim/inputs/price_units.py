@@ -18,11 +18,11 @@ _CURRENCIES = {
     "GBP": "gbp",
     "USD": "usd",
     "CHF": "chf",
-    "PLN": "pln",
+    **{code: code.lower() for code in ("PLN", "CZK", "RON", "BGN", "CAD", "AUD", "NZD", "BRL")},
 }
 _CROWNS = ("NOK", "SEK", "DKK")
 _ORE = "øre|öre|ore|oere"
-_CENT = "cents?|eurocents?|ct|c(?= ?/)"
+_CENT = "cents?|eurocents?|ct|snt|pence|[cp](?= ?/)|c(?= eur)"
 _ENERGY = {"MWh": "mwhe?", "kWh": "kwh"}
 
 # A typical price per MWh outside this range, in euros or the like, is more likely in another unit.

@@ -1,6 +1,5 @@
 """Spot prices: the exports of Nord Pool and ENTSO-E, and any table of dates and prices."""
 
-import re
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -8,17 +7,15 @@ import pandas as pd
 
 from hydrosim.answers.words import counted, listing
 from hydrosim.errors import InputError
+from hydrosim.inputs.dated import Dated, read_dated
 from hydrosim.inputs.format import FileFormat
-from hydrosim.inputs.grid import is_among
-from hydrosim.inputs.hour_columns import stack_hours
-from hydrosim.inputs.price_units import CURRENCY_KEY, Clues, PriceUnit, currencies_in, price_unit
-from hydrosim.inputs.reader import read_table
-from hydrosim.inputs.series import TIME_COLUMNS, find_timing, read_series, spans, value_columns
+from hydrosim.inputs.languages import PRICE_WORD, TIME_COLUMNS
+from hydrosim.inputs.price_units import Clues, PriceUnit, currencies_in, price_unit
+from hydrosim.inputs.series import read_series, spans
 from hydrosim.inputs.source import Source
-from hydrosim.inputs.spelling import area_in, fold, name_key, name_keys, price_area
+from hydrosim.inputs.spelling import area_in, fold, labels_for, name_key, name_keys, price_area
 from hydrosim.inputs.table import Table, Vocabulary
 
-_COLUMN_KEY = "power.spot_column"
 _COLUMNS: Vocabulary = {
     **TIME_COLUMNS,
     "price": ("pris", "spot price", "spotpris", "day-ahead price"),
@@ -29,7 +26,6 @@ _COLUMNS: Vocabulary = {
     "currency": ("valuta",),
     "unit": ("enhet", "units"),
 }
-_PRICE_WORD = re.compile(r"price|pris|preis|spot|/ ?[km]wh|per.[km]wh")
 
 
 @dataclass(frozen=True)
@@ -57,34 +53,31 @@ def read_prices(
     currency: str | None = None,
     unit: str | None = None,
     any_unit: bool = False,
+    chooser: str = "power.spot_column",
 ) -> PriceFile:
     """Read the prices in `column`, which may also name an area; by default the system price.
 
     With `any_unit`, a file that does not tell its unit is read as it stands, with no currency.
+    `chooser` is the setting that gave `column`.
     """
-    source = Source(Path(path), file_format, key)
-    table = stack_hours(read_table(source, _COLUMNS, dated=True))
-    timing = find_timing(table)
-    # A column that is named as prices stays a candidate however broken it is, to be refused.
-    named, area = {*table.named("price"), *table.named("SYS")}, table.find("area")
-    candidates = [c for c in sorted({*value_columns(table, timing), *named}) if c != area]
-    table, column = _select_area(table, column)
-    chosen = _price_column(table, candidates, column, currency)
+    source = Source(Path(path), file_format, key, chooser)
+    dated, column = _select_area(read_dated(source, _COLUMNS, "area", column), column)
+    table, chosen = dated.table, _price_column(dated, column, currency)
     known = _is_market_export(table)
-    series = read_series(table, timing, chosen, signed=True, day_first=known)
+    series = read_series(table, dated.timing, chosen, signed=True, day_first=known)
     several = len({code for label in table.labels for code in currencies_in(label)}) > 1
     clues = Clues(
-        column=" ".join([table.labels[chosen], series.unit, *_stated_by_rows(table)]),
+        column=" ".join([table.labels[chosen], series.unit, *_stated_by_rows(dated)]),
         titles=" ".join(table.titles),
         name="" if several else source.path.stem,
         per_mwh=known,
     )
     try:
         settled = price_unit(source, clues, currency, unit, float(series.observed.abs().median()))
-    except InputError:
+    except InputError as error:
         if currency or unit or not any_unit:
             raise
-        source.note(f"the unit is not clear, so prices stay as they are. Set {CURRENCY_KEY}.")
+        source.note(f"prices stay as they are: {str(error).removeprefix(f'{source.path}: ')}")
         settled = PriceUnit("", 1.0)
     gaps = pd.DatetimeIndex(series.daily.index[series.daily.isna()])
     if len(gaps):
@@ -106,31 +99,36 @@ def _is_market_export(table: Table) -> bool:
     return nord_pool or not names.isdisjoint({"mtu", "deliverystart"})
 
 
-def _select_area(table: Table, wanted: str | None) -> tuple[Table, str | None]:
+def _select_area(dated: Dated, wanted: str | None) -> tuple[Dated, str | None]:
     """In a long table, keep one area's rows. Also returns `wanted`, unless it named the area."""
-    column = table.find("area")
-    areas = [] if column is None else table.distinct(column)
-    if column is None or not areas:
-        return table, wanted
-    if not wanted and len(areas) == 1:
-        return table, None
+    table, source = dated.table, dated.table.source
+    areas = [] if dated.owner is None else table.distinct(dated.owner)
+    if dated.owner is None or not areas or (not wanted and len(areas) == 1):
+        return dated, wanted
+    name = table.names[dated.owner]
     chosen = [area for area in areas if _same_area(area, wanted or "SYS")]
+    if wanted and not chosen and len(similar := labels_for(wanted, areas)) == 1:
+        chosen = similar
     if chosen:
         wanted = None
-    elif wanted and table.named(wanted):
+    elif wanted and dated.columns_for(wanted):
         chosen = areas if len(areas) == 1 else [a for a in areas if _same_area(a, "SYS")]
+        if not chosen:
+            setting = source.where_setting(name, areas[0])
+            problem = f"holds several areas: {listing(areas)}. Choose one, as with {setting}."
+            raise source.error(problem, column=name)
+    elif not wanted and dated.stacked and table.find("area") is None:
+        # A market's report of a day has its own price first, and then its neighbors' and volumes.
+        chosen = [area for area in areas if PRICE_WORD.search(fold(area))][:1]
+    choice = f"Set {source.chooser} to one of: {listing(areas)}."
     if not chosen:
-        problem = f"has no prices for {wanted}" if wanted not in (None, *table.names) else ""
-        fix = f"Set {_COLUMN_KEY}" if not wanted or problem else f"Set {table.source.key}.where"
-        raise table.source.error(
-            f"{problem or 'holds several areas'}. {fix} to one of: {listing(areas)}.",
-            column=table.names[column],
-        )
-    if len(chosen) < len(areas):
-        table.filled_texts(column)
-        table.source.note(f"read the rows for {chosen[0]}, and not those of other areas.")
-        table = table.only(is_among(table.cells(column), chosen))
-    return table, wanted
+        problem = f"has no prices for {wanted}, or several" if wanted else "holds several areas"
+        raise source.error(f"{problem}. {choice}", column=name)
+    if len(chosen) == len(areas):
+        return dated, wanted
+    others = listing((area for area in areas if area not in chosen), most=5)
+    source.note(f"read the rows for {chosen[0]}, and not those for {others} ({source.chooser}).")
+    return dated.rows_of(chosen), wanted
 
 
 def _same_area(label: str, wanted: str) -> bool:
@@ -139,23 +137,27 @@ def _same_area(label: str, wanted: str) -> bool:
     return name_key(label) == name_key(wanted) or (area is not None and area == area_in(wanted))
 
 
-def _price_column(
-    table: Table, candidates: list[int], wanted: str | None, currency: str | None
-) -> int:
+def _price_column(dated: Dated, wanted: str | None, currency: str | None) -> int:
+    table = dated.table
+    if dated.stacked and wanted is None:
+        return dated.values[0]
+    # A column that is named as prices stays a candidate however broken it is, to be refused.
+    candidates = sorted({*dated.values, *table.named("price"), *table.named("SYS")})
     if wanted is None and ("price" in table.source.format.columns or not candidates):
         return table.require("price")
     if wanted is not None:
         found = table.named(wanted) or _area_columns(table, candidates, wanted)
+        found = found if len(found) == 1 else dated.columns_for(wanted) or found
     else:
         priced = [column for column in candidates if _is_priced(table, column)]
-        found = _area_columns(table, candidates, "SYS") or priced or candidates
+        found = _area_columns(table, candidates, "SYS") or priced or dated.likeliest(candidates)
     if len(found) > 1 and currency:
         labels = table.labels
         found = [c for c in found if currency.upper() in currencies_in(labels[c])] or found
     if len(found) != 1:
         problem = "has several columns of prices" if found else f"has no prices for {wanted}"
         names = listing(table.names[column] for column in found or candidates)
-        raise table.source.error(f"{problem}. Set {_COLUMN_KEY} to one of: {names}.")
+        raise table.source.error(f"{problem}. Set {table.source.chooser} to one of: {names}.")
     evident = len(candidates) == 1 and _is_priced(table, found[0])
     if wanted is None and not evident and area_in(table.names[found[0]]) != "SYS":
         table.source.note(f'read the prices in "{table.names[found[0]]}".')
@@ -173,23 +175,19 @@ def _area_columns(table: Table, candidates: list[int], area: str) -> list[int]:
         found = [column for column in found if name_key(table.names[column]) != "molde"]
     if not found and len(candidates) == 1 and area != "SYS":
         # ENTSO-E names the area in the heading of an empty column.
-        zones = (name for name in table.names if fold(name).startswith("bzn|"))
-        return candidates if any(_same_area(zone[4:], area) for zone in zones) else []
+        zones = [name for name in table.names if fold(name).startswith("bzn|")]
+        return candidates if labels_for(price_area(area), zones) else []
     return found
 
 
 def _is_priced(table: Table, column: int) -> bool:
     name = table.names[column]
-    return bool(_PRICE_WORD.search(fold(f"{name} {table.labels[column]}")) or area_in(name))
+    return bool(PRICE_WORD.search(fold(f"{name} {table.labels[column]}")) or area_in(name))
 
 
-def _stated_by_rows(table: Table) -> list[str]:
-    """What the currency and unit columns say, which must be the same in every row."""
-    stated = []
-    for column in (table.find("currency"), table.find("unit")):
-        if column is not None and (values := table.distinct(column)):
-            others = [value for value in values if fold(value) != fold(values[0])]
-            problem = f'{{}} differs from "{values[0]}" above. Use one throughout the file.'
-            table.refuse(is_among(table.cells(column), others), column, problem)
-            stated.append(values[0])
-    return stated
+def _stated_by_rows(dated: Dated) -> list[str]:
+    """What the currency and unit columns say, and the label of a row that holds a whole series."""
+    table = dated.table
+    columns = [column for column in map(table.find, ("currency", "unit")) if column is not None]
+    labels = table.distinct(dated.owner) if dated.stacked and dated.owner is not None else []
+    return [*labels, *(text for column in columns for text in table.one_text(column))]

@@ -1,19 +1,19 @@
 """The one table reader: any supported file in, a `Table` out."""
 
 from collections.abc import Callable, Sequence
-from itertools import zip_longest
 
 import numpy as np
 
 from hydrosim.answers.words import counted, listing
 from hydrosim.errors import InputError
+from hydrosim.inputs.body import find_body
 from hydrosim.inputs.files import read_grids
-from hydrosim.inputs.grid import Grid, first, is_among
-from hydrosim.inputs.layout import Head, find_body, find_head
+from hydrosim.inputs.grid import Grid, first, is_among, matches
+from hydrosim.inputs.layout import Head, find_head
 from hydrosim.inputs.source import Source
-from hydrosim.inputs.spelling import fold, name_key, name_keys
+from hydrosim.inputs.spelling import COMMA_NUMBER, POINT_NUMBER, fold, name_key, name_keys
 from hydrosim.inputs.table import Table, Vocabulary
-from hydrosim.numerics.days import Ints
+from hydrosim.numerics.days import Ints, Mask
 
 
 def read_table(
@@ -23,6 +23,13 @@ def read_table(
 
     `also` has further names by which the header can be recognized.
     """
+    return find_table(source, vocabulary, dated, also)[0]
+
+
+def find_table(
+    source: Source, vocabulary: Vocabulary, dated: bool, also: Sequence[str] = ()
+) -> tuple[Table, Head]:
+    """The table in a file, and how it is headed."""
     for ours in source.format.columns:
         if ours not in vocabulary:
             raise InputError(
@@ -40,19 +47,21 @@ def read_table(
     if not len(body.records):
         raise source.error("has a header but no rows below it. Add the data.")
     _note_skipped(source, grid, np.concatenate([head.titles, body.skipped]).astype(np.int64))
-    names = _column_names(source, grid, head, body.records)
-    labels = zip_longest(names, head.units[: len(names)], fillvalue="")
+    names = _column_names(grid, head, body.records)
+    _refuse_long_rows(source, grid, head, body.records, len(names))
+    below = [grid.row(row) + [""] * len(names) for row in head.units]
+    labels = (" ".join(filter(None, cells)) for cells in zip(names, *below, strict=False))
     table = Table(
         source,
         vocabulary,
         grid,
         body.records,
         names,
-        labels=tuple(f"{name} {unit}".strip() for name, unit in labels),
+        labels=tuple(labels),
         titles=tuple(" ".join(filter(None, grid.row(row))) for row in head.titles),
         header_line=int(grid.lines[head.row]),
     )
-    return _select_rows(table)
+    return _select_rows(table), head
 
 
 def _choose_sheet(
@@ -94,14 +103,18 @@ def _note_skipped(source: Source, grid: Grid, rows: Ints) -> None:
     )
 
 
-def _column_names(source: Source, grid: Grid, head: Head, records: Ints) -> tuple[str, ...]:
-    names = list(head.names) or [""] * len(grid.row(records[0]))
-    wrong = grid.filled(skip=len(names))[records] > 0
-    if any(names):
-        # After a trailing separator in the header, only its length shows that a row has slid.
-        named = max(place for place, name in enumerate(names, start=1) if name)
-        longer = np.diff(grid.starts)[records] > len(names)
-        wrong |= longer & (grid.filled(skip=named)[records] > 0)
+def _column_names(grid: Grid, head: Head, records: Ints) -> tuple[str, ...]:
+    widths = np.diff(grid.starts)[records]
+    names = head.names or [""] * max(widths[0], int(np.median(widths)))
+    return tuple(" ".join(name.split()) or f"column {n}" for n, name in enumerate(names, start=1))
+
+
+def _refuse_long_rows(source: Source, grid: Grid, head: Head, records: Ints, width: int) -> None:
+    # After a trailing separator in the header, only its length shows that a row has slid.
+    named = max((place for place, name in enumerate(head.names, start=1) if name), default=width)
+    wrong = (np.diff(grid.starts)[records] > width) & (grid.filled(skip=named)[records] > 0)
+    if head.dated and wrong.any():
+        wrong &= _may_have_slid(grid, records, named)
     if (row := first(wrong)) is not None:
         advice = (
             "Put numbers with a decimal comma, and names with a comma, in quotation marks, or "
@@ -113,7 +126,17 @@ def _column_names(source: Source, grid: Grid, head: Head, records: Ints) -> tupl
             f"has more cells than the table has columns. {advice}",
             row=int(grid.lines[records[row]]),
         )
-    return tuple(" ".join(name.split()) or f"column {n}" for n, name in enumerate(names, start=1))
+
+
+def _may_have_slid(grid: Grid, records: Ints, width: int) -> Mask:
+    """A flag or a remark to the right of a series does no harm, unless it pushed a number aside."""
+    number = f"{POINT_NUMBER}|{COMMA_NUMBER}"
+    last, before = (grid.column(max(width - back, 0), records) for back in (1, 2))
+    numeric = matches(last, number)
+    slid: Mask = matches(grid.column(width, records), number) | (numeric & (numeric.mean() < 0.5))
+    if grid.delimiter == ",":
+        slid |= matches(before, r"-?\d+") & matches(last, r"\d+")
+    return slid
 
 
 def _select_rows(table: Table) -> Table:
@@ -126,7 +149,7 @@ def _select_rows(table: Table) -> Table:
         wanted = [text for text in present if fold(text) == fold(str(value))]
         if not wanted:
             raise source.error(
-                f'no row has "{value}". Set {source.key}.where to one of: {listing(present)}.',
+                f'no row has "{value}". It has: {listing(present)}. Correct {source.key}.where.',
                 column=table.names[columns[0]],
             )
         table = table.only(is_among(table.cells(columns[0]), wanted))

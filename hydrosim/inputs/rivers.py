@@ -44,7 +44,10 @@ def is_station_table(path: Path, file_format: FileFormat, key: str) -> bool:
     """Whether a file lists other files, and so is not itself a series."""
     try:
         source = Source(Path(path), _split_format(file_format, key)[0], key)
-        return read_table(source, _STATION_COLUMNS).find("file") is not None
+        table = read_table(source, _STATION_COLUMNS)
+        # The text above a series can have the word "file" too.
+        files = _named_files(table, table.require("file"))
+        return table.find("price_area") is not None or any(map(_is_file, files[:100]))
     except InputError:
         return False
 
@@ -52,12 +55,9 @@ def is_station_table(path: Path, file_format: FileFormat, key: str) -> bool:
 def read_rivers(path: Path, file_format: FileFormat, key: str) -> RiverFile:
     """Read a station table, and the series that it names relative to itself."""
     table_format, series_format = _split_format(file_format, key)
-    try:
-        table = read_table(Source(Path(path), table_format, key), _STATION_COLUMNS)
-        table.require("file")
-    except InputError:
+    if not is_station_table(path, file_format, key):
         _refuse_series(Source(Path(path), series_format, key))
-        raise
+    table = read_table(Source(Path(path), table_format, key), _STATION_COLUMNS)
     files = _station_files(table)
     areas = [price_area(area) for area in table.filled_texts(table.require("price_area"))]
     chooser = table.find("column")
@@ -66,7 +66,7 @@ def read_rivers(path: Path, file_format: FileFormat, key: str) -> RiverFile:
     table.refuse_repeats(stations, table.require("file"), "List each station once.")
     relative, remarks, observations, total = defaultdict(list), {}, 0, 0.0
     for file, column, area in stations:
-        source = Source(file, series_format, key)
+        source = Source(file, series_format, key, f'the "column" of {Path(path).name}')
         series = station_flow(source, column or None)
         daily, observations = series.daily, observations + series.observations
         total += series.mean * series.observations
@@ -136,13 +136,18 @@ def _split_format(file_format: FileFormat, key: str) -> tuple[FileFormat, FileFo
 
 def _station_files(table: Table) -> list[Path]:
     column, folder = table.require("file"), table.source.path.parent
-    files = [folder / name.replace("\\", "/") for name in table.filled_texts(column)]
+    table.filled_texts(column)
+    files = _named_files(table, column)
     table.refuse(
         np.array([not _is_file(file) for file in files]),
         column,
         f"{{}} is not a file in {folder.resolve()}. Give its path from the station table's folder.",
     )
     return files
+
+
+def _named_files(table: Table, column: int) -> list[Path]:
+    return [table.source.path.parent / name.replace("\\", "/") for name in table.texts(column)]
 
 
 def _is_file(path: Path) -> bool:

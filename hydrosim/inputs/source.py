@@ -1,5 +1,7 @@
 """The file that is being read: its settings, its error messages and its notes."""
 
+import json
+import re
 from dataclasses import dataclass, field
 from pathlib import Path
 
@@ -14,6 +16,8 @@ class Source:
     path: Path
     format: FileFormat
     key: str
+    chooser: str = "--column"
+    """The setting or argument that picks one of several series."""
     remarks: list[str] = field(default_factory=list)
 
     def error(self, problem: str, row: int | None = None, column: str | None = None) -> InputError:
@@ -23,6 +27,19 @@ class Source:
         place += f", column {column}" if column is not None else ""
         return InputError(f"{place}: {problem}")
 
+    def missing_setting(self, code: str | float) -> str:
+        """The setting that adds `code` to those that stand for a missing number."""
+        codes = ", ".join(map(_toml, [*self.format.missing, code]))
+        return f"{self.key}.missing = [{codes}]"
+
+    def where_setting(self, column: str, value: str) -> str:
+        """The setting that also keeps only the rows with `value` in `column`."""
+        pairs = (
+            f"{name if re.fullmatch('[A-Za-z0-9_-]+', name) else _toml(name)} = {_toml(cell)}"
+            for name, cell in (self.format.where | {column: value}).items()
+        )
+        return f"{self.key}.where = {{{', '.join(pairs)}}}"
+
     def note(self, remark: str) -> None:
         """Record something that was skipped, filled or inferred."""
         if remark not in self.remarks:
@@ -31,3 +48,7 @@ class Source:
     @property
     def notes(self) -> tuple[str, ...]:
         return tuple(f"{self.path.name}: {remark}" for remark in self.remarks)
+
+
+def _toml(value: str | float) -> str:
+    return json.dumps(value, ensure_ascii=False).removesuffix(".0")

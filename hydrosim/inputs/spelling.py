@@ -5,6 +5,10 @@ The patterns expect lower case, and are valid both for `re` and for Arrow.
 
 import re
 import unicodedata
+from collections.abc import Sequence
+
+from hydrosim.answers.words import shorten
+from hydrosim.inputs.languages import FLOW_WORD, MONTHS, PRICE_WORD, TIME_COLUMNS
 
 _EXPONENT = r"(?:e[+-]?\d{1,3})?"
 GROUPING = " '\u2019"
@@ -19,32 +23,13 @@ UNIT = (
     r"|m3/s|l/s|mm(?:/(?:day|d|døgn))?|%)"
 )
 
-MONTHS = {
-    name: number
-    for number, names in enumerate(
-        (
-            "jan january januar januari",
-            "feb february februar februari",
-            "mar march mars marts",
-            "apr april",
-            "may mai maj",
-            "jun june juni",
-            "jul july juli",
-            "aug august augusti",
-            "sep sept september",
-            "oct okt october oktober",
-            "nov november",
-            "dec des december desember",
-        ),
-        start=1,
-    )
-    for name in names.split()
-}
-_MONTH = "|".join(MONTHS)
-_GAP = r"(?:st|nd|rd|th)?[-./, ]{1,2}"
+MONTH = "|".join(MONTHS)
+YEAR = r"(?:1[89]|2[01])\d\d"
+_GAP = r"(?: de |(?:st|nd|rd|th|er)?[-./, ]{1,2})"
 _WEEKDAY = r"(?:mon|tue|wed|thu|fri|sat|sun|man|tir|ons|tor|fre|lør|søn)[a-z]*[,.]? "
-DAY = rf"(?P<a>\d{{1,4}}|{_MONTH}){_GAP}(?P<b>\d{{1,2}}|{_MONTH}){_GAP}(?P<c>\d{{4}}|\d{{1,2}})"
-COMPACT_DAY = r"((?:18|19|20|21)\d\d)([01]\d)([0-3]\d)"
+DAY = rf"(?P<a>\d{{1,4}}|{MONTH}){_GAP}(?P<b>\d{{1,2}}|{MONTH}){_GAP}(?P<c>\d{{4}}|\d{{1,2}})"
+COMPACT_DAY = rf"({YEAR})(0[1-9]|1[0-2])(0[1-9]|[12]\d|3[01])"
+_MONTH_NUMBER, _DAY_NUMBER = rf"(?:0?[1-9]|1[0-2]|{MONTH})", r"(?:0?[1-9]|[12]\d|3[01])"
 CLOCK = (
     r"(?P<hour>\d{1,2})(?:[:.]?(?P<minute>\d\d)(?:[:.]?\d\d(?:[.,]\d+)?)?)? ?(?P<half>[ap]m)?"
     r" ?(?P<zone>z|utc|gmt|\(?ces?t\)?|[+-]\d\d(?::?\d\d)?)?(?: ?- ?\d.*)?"
@@ -52,8 +37,13 @@ CLOCK = (
 DATE = rf"(?:{_WEEKDAY})?{DAY}(?:(?:t|/|,? +(?:kl\.? ?)?){CLOCK}| - \d.*)?"
 
 _NUMBER = re.compile(rf"(?:{UNIT} ?)?(?:{POINT_NUMBER}|{COMMA_NUMBER})(?: ?{UNIT})?")
-_DATE = re.compile(rf"{DATE}|{COMPACT_DAY}(?:[t/ ]?\d[\d:]{{3,7}}z?)?")
-_UNIT = re.compile(rf"{UNIT}|\[.*\]|\(.*\)")
+_DATE = re.compile(rf"{DATE}|{COMPACT_DAY}(?:[t/ :]?\d[\d:]{{1,7}}z?)?")
+_MONTH_OF_YEAR = re.compile(rf"({YEAR})[-/m ]({_MONTH_NUMBER})|({_MONTH_NUMBER})\.?[-/ ]({YEAR})")
+_DATE_IN_PARTS = re.compile(
+    rf"{YEAR};{_MONTH_NUMBER};{_DAY_NUMBER}"
+    rf"|(?:{_DAY_NUMBER};{_MONTH_NUMBER}|{_MONTH_NUMBER};{_DAY_NUMBER});{YEAR}"
+)
+_UNIT = re.compile(rf"{UNIT}|\[.*\]|\(.*\)|\S{{1,4}}/\w{{1,4}}|cfs|cumecs?")
 _AREA = re.compile(r"(?<![a-z0-9])(no|se|dk)[ _-]?([1-5])(?![a-z0-9])")
 _CITIES = {
     "oslo": "NO1",
@@ -84,6 +74,21 @@ def is_date(cell: str) -> bool:
     return len(cell) < _LONGEST_VALUE and bool(_DATE.fullmatch(fold(cell)))
 
 
+def is_date_in_parts(cells: Sequence[str]) -> bool:
+    """Whether three cells are a year, a month and a day, with the year first or last."""
+    return bool(_DATE_IN_PARTS.fullmatch(fold(";".join(cells))))
+
+
+def year_and_month(cell: str) -> tuple[str, str] | None:
+    """The parts of a month that is written with its year.
+
+    >>> [year_and_month(cell) for cell in ("2001-05", "2001M05", "Mai 2001", "2001")]
+    [('2001', '05'), ('2001', '05'), ('2001', 'mai'), None]
+    """
+    found = _MONTH_OF_YEAR.fullmatch(fold(cell))
+    return (found[1] or found[4], found[2] or found[3]) if found else None
+
+
 def is_unit(cell: str) -> bool:
     return bool(_UNIT.fullmatch(fold(cell)))
 
@@ -100,6 +105,41 @@ def name_key(name: str) -> str:
 def name_keys(name: str) -> tuple[str, str]:
     """A column name's key, and its key without what stands in brackets."""
     return name_key(name), name_key(re.sub(r"\([^()]*\)|\[[^\[\]]*\]", "", name))
+
+
+def time_part(name: str) -> str | None:
+    """Which of the `TIME_COLUMNS` a heading is, if any.
+
+    >>> [time_part(name) for name in ("Date (UTC)", "Datum von", "Año", "Time step")]
+    ['date', 'date', 'year', None]
+    """
+    key = name_keys(name)[1]
+    for part, names in TIME_COLUMNS.items():
+        if key == part or key in map(name_key, names):
+            return part
+    return "date" if re.search(r"(?<![a-z])(date|dato|datum|fecha)(?![a-z])", fold(name)) else None
+
+
+def names_a_measure(name: str) -> bool:
+    """Whether a heading says that its numbers are flows, prices or just values."""
+    name = fold(name)
+    return bool(FLOW_WORD.search(name) or PRICE_WORD.search(name) or name.startswith("val"))
+
+
+def labels_for(wanted: str, labels: Sequence[str]) -> list[str]:
+    """The labels that a user means: those so spelled, or else those that have it as a word.
+
+    >>> labels_for("fi", ["BZN|FI", "Fixed"]), labels_for("2.11", ["21.1", "2.11", "Q 2.11"])
+    (['BZN|FI'], ['2.11'])
+    """
+    word = re.compile(rf"(?<![^\W_])(?<!\d\.){re.escape(fold(wanted))}(?![^\W_]|\.\d)")
+    key = name_key(price_area(wanted))
+    return (
+        [label for label in labels if fold(wanted) in (fold(label), fold(shorten(label)))]
+        or [label for label in labels if name_key(price_area(label)) == key]
+        or [label for label in labels if name_keys(label)[1] == key]
+        or [label for label in labels if word.search(fold(label))]
+    )
 
 
 def price_area(name: str) -> str:

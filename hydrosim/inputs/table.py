@@ -11,9 +11,9 @@ import pyarrow.compute as pc
 
 from hydrosim.answers.words import counted, listing, shorten
 from hydrosim.errors import InputError
-from hydrosim.inputs.grid import Cells, Grid, first, is_blank
+from hydrosim.inputs.grid import Cells, Grid, by_rows, first, is_among, is_blank
 from hydrosim.inputs.source import Source
-from hydrosim.inputs.spelling import name_key, name_keys
+from hydrosim.inputs.spelling import fold, name_key, name_keys
 from hydrosim.numerics.days import Ints, Mask
 
 Vocabulary: TypeAlias = Mapping[str, Sequence[str]]
@@ -34,12 +34,17 @@ class Table:
     """Each name with the unit below it, if the file has a row of units."""
     titles: tuple[str, ...]
     header_line: int
+    headings: int | None = None
+    """If columns were stacked: the column that has the heading under which each value stood."""
 
     def __len__(self) -> int:
         return len(self.rows)
 
     def cells(self, column: int) -> Cells:
         return self.grid.column(column, self.rows)
+
+    def cell(self, row: int, column: int) -> str:
+        return str(self.grid.column(column, self.rows[row : row + 1])[0].as_py())
 
     def texts(self, column: int) -> list[str]:
         return list(self.cells(column).to_pylist())
@@ -60,6 +65,21 @@ class Table:
 
     def only(self, keep: Mask) -> "Table":
         return replace(self, rows=self.rows[keep])
+
+    def with_column(self, name: str, cells: Cells, typed: Mask | None = None) -> "Table":
+        """The same records with one more column, at the end."""
+        places = range(len(self.names))
+        flags = [self.grid.typed_in(column, self.rows) for column in places]
+        flags.append(np.zeros(len(self), dtype=np.bool_) if typed is None else typed)
+        packed, starts = by_rows([*map(self.cells, places), cells])
+        lines, marks = self.grid.lines[self.rows], np.column_stack(flags).ravel()
+        return replace(
+            self,
+            grid=Grid(packed, starts, lines, marks, self.grid.delimiter),
+            rows=np.arange(len(self), dtype=np.int64),
+            names=(*self.names, name),
+            labels=(*self.labels, name),
+        )
 
     def named(self, name: str) -> list[int]:
         """The columns that the file calls `name`, with or without a unit in brackets."""
@@ -101,6 +121,14 @@ class Table:
         setting = f'{self.source.key}.columns.{ours} = "{close[0] if close else "its name"}"'
         raise self.no_column(ours, f"Add it, or if it has another name set {setting}.")
 
+    def choose(self, ours: str, columns: Sequence[int]) -> InputError:
+        """An error that asks which of `columns` is the one that we call `ours`."""
+        names = listing(self.names[column] for column in columns)
+        return self.source.error(
+            f"does not show which column is the {ours}. Set {self.source.key}.columns.{ours} to "
+            f"one of: {names}."
+        )
+
     def no_column(self, name: str, fix: str) -> InputError:
         return self.source.error(
             f"has no column {name}. Its columns are: {listing(self.names)}. {fix}"
@@ -108,11 +136,11 @@ class Table:
 
     def error(self, row: int, column: int, problem: str) -> InputError:
         """An error about one cell, whose text replaces `{}` in `problem`."""
-        cell = shorten(self.grid.column(column, self.rows[row : row + 1])[0].as_py())
+        cell, name = shorten(self.cell(row, column)), self.names[column]
+        if self.headings is not None and column >= self.headings:
+            name = self.cell(row, self.headings)
         return self.source.error(
-            problem.replace("{}", f'"{cell}"' if cell else "a blank", 1),
-            row=self.line(row),
-            column=self.names[column],
+            problem.replace("{}", f'"{cell}"' if cell else "a blank", 1), self.line(row), name
         )
 
     def refuse(self, wrong: Mask, column: int, problem: str) -> None:
@@ -131,6 +159,15 @@ class Table:
     def filled_texts(self, column: int) -> list[str]:
         self.refuse(is_blank(self.cells(column)), column, "is blank. Fill it in.")
         return self.texts(column)
+
+    def one_text(self, column: int) -> list[str]:
+        """What a column says in every row in which it says anything, such as a currency."""
+        texts = self.distinct(column)
+        if others := [text for text in texts if fold(text) != fold(texts[0])]:
+            setting = self.source.where_setting(self.names[column], texts[0])
+            problem = f'{{}} differs from "{texts[0]}" above. Use one throughout, or set {setting}.'
+            self.refuse(is_among(self.cells(column), others), column, problem)
+        return texts[:1]
 
     def note_unused(self, used: set[int | None]) -> None:
         unused = [

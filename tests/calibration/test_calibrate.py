@@ -74,7 +74,7 @@ def test_hourly_prices_give_back_their_profile(tmp_path):
         "summer_weekday": 1.1,
         "summer_weekend": 1.05,
     }
-    assert any("unit is not clear" in note for note in found["notes"])
+    assert any("prices stay as they are" in note for note in found["notes"])
 
 
 def test_a_short_series_is_described_and_not_fitted(tmp_path):

@@ -147,7 +147,7 @@ def test_skipped_rows_are_reported(write):
 def test_where_chooses_rows(write):
     path = write("date,flow,kind\n2015-04-13,1.5,obs\n2015-04-13,9,sim\n2015-04-14,2,Obs\n")
     assert values(path, where={"Kind": "obs"}) == EXPECTED
-    with pytest.raises(InputError, match="one of: obs, sim"):
+    with pytest.raises(InputError, match="It has: obs, sim"):
         read(path, where={"kind": "model"})
 
 

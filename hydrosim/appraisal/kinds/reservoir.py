@@ -12,7 +12,7 @@ from hydrosim.answers.text import number
 from hydrosim.appraisal.kinds.base import Case
 from hydrosim.appraisal.kinds.river_table import River
 from hydrosim.appraisal.yearly_revenue import PriceYears
-from hydrosim.inputs.flow_units import Hydrograph
+from hydrosim.inputs.gauge import Hydrograph
 from hydrosim.keys.base import NonNegative, Positive
 from hydrosim.markets.reverting import RevertingPrices
 from hydrosim.numerics.days import YEAR

@@ -9,8 +9,9 @@ from pydantic import Field, model_validator
 
 from hydrosim.appraisal.kinds.base import one_of
 from hydrosim.errors import suggestion
-from hydrosim.inputs.flow_units import Gauge, Hydrograph, Unit
+from hydrosim.inputs.flow_units import Unit
 from hydrosim.inputs.format import FileFormat
+from hydrosim.inputs.gauge import Gauge, Hydrograph
 from hydrosim.keys.base import Positive, Settings
 from hydrosim.numerics.days import Calendar
 from hydrosim.numerics.streams import Streams
@@ -30,7 +31,7 @@ class River(Settings):
     column: str | None = None
     """The column to read, or the station in a long table."""
     unit: Unit | None = None
-    """Needed unless the heading says it. `mm` is the depth over each value's whole period."""
+    """Such as m3/s, l/s or mm/day, unless the file says it. `mm` is over each value's period."""
     catchment_km2: Positive | None = None
     """For flows in mm."""
     skip_gaps: bool = False
