@@ -2,10 +2,9 @@
 
 import logging
 import threading
-import time
 from collections.abc import Callable, Iterator
 from concurrent.futures import CancelledError
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from typing import Any
 
 from hydrosim.errors import InputError
@@ -32,24 +31,16 @@ class Cluster:
                 f"--scheduler {address}: no Dask scheduler answers ({error}). Give the address "
                 "that `dask scheduler` prints, such as tcp://127.0.0.1:8786."
             ) from None
-        self._address, self._counted = address, -float("inf")
+        self._address, self._closed = address, threading.Event()
         self._threads: int | None = None
         # Dask logs a lost scheduler as several tracebacks. We say it in a line.
         self._dask_log = logging.getLogger("distributed.client")
         self._dask_log.addFilter(_nothing)
+        self._count_workers()
+        threading.Thread(target=self._watch, daemon=True).start()
 
     def slots(self) -> int:
-        """How many runs it works on at once. It warns when the last worker has gone."""
-        if time.monotonic() - self._counted >= _RECOUNT_SECONDS:
-            with self._connected():
-                before, self._threads = self._threads, sum(self._client.nthreads().values())
-            self._counted = time.monotonic()
-            if not self._threads and before != 0:
-                logging.getLogger("hydrosim").warning(
-                    "%sWaiting for a worker. Start one with: dask worker %s --nthreads 1",
-                    "The last worker is gone. " if before else "",
-                    self._address,
-                )
+        """How many runs it works on at once. Workers may come and go."""
         return self._threads or 1
 
     def submit(self, function: Callable[..., Any], *arguments: Any) -> Any:
@@ -63,10 +54,6 @@ class Cluster:
 
         try:
             with self._connected():
-                done = threading.Event()
-                future.add_done_callback(lambda _: done.set())
-                while not done.wait(_RECOUNT_SECONDS):
-                    self.slots()
                 return future.result()
         except KilledWorker:
             return Failure("Each worker that took it died. It may have run out of memory.")
@@ -79,17 +66,32 @@ class Cluster:
 
     def close(self) -> None:
         """Leave the cluster running, without our runs."""
+        self._closed.set()
         try:
             self._client.close()
         finally:
             self._dask_log.removeFilter(_nothing)
 
+    def _watch(self) -> None:
+        """On its own thread, since Dask waits for a worker without a word and without end."""
+        while not self._closed.wait(_RECOUNT_SECONDS):
+            with suppress(Exception):  # a lost scheduler is reported by whoever waits for a run
+                self._count_workers()
+
+    def _count_workers(self) -> None:
+        with self._connected():
+            before, self._threads = self._threads, sum(self._client.nthreads().values())
+        if not self._threads and before != 0:
+            logging.getLogger("hydrosim").warning(
+                "%sWaiting for a worker. Start one with: dask worker %s --nthreads 1",
+                "The last worker is gone. " if before else "",
+                self._address,
+            )
+
     @contextmanager
     def _connected(self) -> Iterator[None]:
         try:
             yield
-        except StudyError:
-            raise
         except Exception as error:
             if isinstance(error, CancelledError | OSError) or self._client.status != "running":
                 raise StudyError(
