@@ -1,8 +1,9 @@
 PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
+LOWEST ?= .venv-lowest
 
-.PHONY: run test lint bench wheel installs
+.PHONY: run test lowest lint bench wheel installs
 
 run: $(VENV)/.run
 	$(BIN)/hydrosim run norway --out out/norway --overwrite
@@ -12,6 +13,19 @@ run: $(VENV)/.run
 
 test: $(VENV)/.test
 	$(BIN)/python -m pytest -q -n auto --maxprocesses 4
+
+# The tests with each package at its lower bound. Then the newest DuckDB exports for the oldest.
+lowest: export OLDEST_DUCKDB = $(abspath $(LOWEST))/client
+lowest: export NUMBA_CACHE_DIR = $(abspath $(LOWEST))/kernels
+lowest:
+	$(PYTHON) -m venv --clear $(LOWEST)
+	grep -oE '"[A-Za-z][][A-Za-z0-9-]*>=[0-9.]+' pyproject.toml \
+		| sed -E 's/"//; s/\[.*\]//; s/>=/==/' > $(LOWEST)/bounds.txt
+	$(LOWEST)/bin/python -m pip install --quiet --constraint $(LOWEST)/bounds.txt --editable '.[test]'
+	$(LOWEST)/bin/python -m pip install --quiet --no-deps --target $(OLDEST_DUCKDB) duckdb==1.0.0
+	$(LOWEST)/bin/python -m pytest -q
+	$(LOWEST)/bin/python -m pip install --quiet --upgrade duckdb
+	$(LOWEST)/bin/python -m pytest -q tests/results/test_exporting.py
 
 lint: $(VENV)/.lint
 	$(BIN)/ruff check .

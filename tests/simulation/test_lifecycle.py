@@ -23,7 +23,7 @@ def test_a_good_license_is_built_runs_and_retires(tmp_path):
         ("2029-10-01", "retired"),
     ]
     produced = run.market_days.set_index("date").production_mwh
-    assert produced[produced > 0].index.equals(pd.date_range("2021-10-01", "2029-09-30"))
+    assert list(produced[produced > 0].index) == list(pd.date_range("2021-10-01", "2029-09-30"))
     assert run.plant_years.year.tolist() == list(range(2021, 2030))
 
 
