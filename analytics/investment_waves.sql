@@ -12,7 +12,7 @@ with additions as (
 ),
 new_plants as (
     select run_id, year, count(*) as plants
-    from (select run_id, year(min(online_date)) as year from investments group by run_id, license_id)
+    from (select run_id, year(online_date) as year from investments where kind = 'new')
     group by all
 ),
 by_run as (

@@ -9,6 +9,7 @@ with plants as (
     join runs using (run_id)
     where year(online_date) <= end_year
     group by run_id, license_id
+    having bool_or(kind = 'new')
 ),
 built as (
     select run_id, least(floor(mw), 10)::int as from_mw,
@@ -20,7 +21,7 @@ licensed as (
     select run_id, least(floor(capacity_mw), 10)::int as from_mw, count(*) as licenses
     from licenses
     join runs using (run_id)
-    where year(granted_date) <= end_year
+    where year(granted_date) <= end_year and status <> 'built'
     group by all
 ),
 by_run as (

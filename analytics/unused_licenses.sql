@@ -1,5 +1,6 @@
 -- How many licenses lie unused at the end of each year?
 -- Needs full detail to know which have expired: without it, the last three measures are empty.
+-- Plants that ran or were being built on the run's first day are left out.
 -- year: the calendar year.
 -- granted, ordered, expired: licenses so far.
 -- unused: granted, and neither ordered nor expired.
@@ -16,6 +17,7 @@ lives as (
     from licenses
     left join orders using (run_id, license_id)
     left join expiries using (run_id, license_id)
+    where status = 'unused'
     group by all
 ),
 changes as (

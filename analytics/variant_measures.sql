@@ -20,6 +20,7 @@
 -- windfall_share: the share of support that went to plants that the baseline builds as well.
 with plants as (
     select run_id, license_id, replication, point, is_baseline,
+        bool_or(kind = 'new') as is_new,
         min(online_date) as online_date, sum(production_gwh) as gwh, sum(capex) as capex,
         sum(production_gwh) filter (year(investments.online_date) <= target_year) as gwh_by_target
     from investments
@@ -30,7 +31,7 @@ with plants as (
 built as (
     select
         plant.run_id,
-        count(*) as plants,
+        count(*) filter (plant.is_new) as plants,
         sum(plant.gwh) as gwh,
         sum(plant.gwh_by_target) as gwh_by_target,
         count(*) filter (plant.online_date < twin.online_date) as brought_forward,

@@ -19,7 +19,7 @@ spells as materialized (
     from licenses
     join runs using (run_id)
     left join orders using (run_id, license_id)
-    where year(granted_date) <= end_year
+    where year(granted_date) <= end_year and status = 'unused'
 ),
 groups as materialized (
     select run_id, investor_type, rule, row_number() over () as id,

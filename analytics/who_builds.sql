@@ -1,6 +1,6 @@
 -- Which investors use their licenses, by type and rule?
 -- investor_type, rule: of the owner.
--- licenses: granted by the run's end.
+-- licenses: granted by the run's end, but for those of plants that ran before it.
 -- plants, gwh: come online by then, retired or not, and their yearly production in GWh.
 -- years_to_decide: the mean wait for the order, among those plants alone. The clock starts at the
 --   grant, or at the run's start if that is later, as in waiting_times, which counts the rest too.
@@ -16,11 +16,11 @@ totals as (
         count(*) as licenses,
         count(gwh) as plants,
         sum(gwh) as gwh,
-        sum(decided_date - greatest(granted_date, make_date(start_year, 1, 1))) as days
+        sum(greatest(decided_date - greatest(granted_date, make_date(start_year, 1, 1)), 0)) as days
     from licenses
     join runs using (run_id)
     left join plants using (run_id, license_id)
-    where year(granted_date) <= end_year
+    where year(granted_date) <= end_year and status <> 'built'
     group by all
 ),
 by_run as (

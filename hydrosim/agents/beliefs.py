@@ -6,7 +6,9 @@ import numpy as np
 
 from hydrosim.agents.settings import Behavior, InvestorSettings
 from hydrosim.numerics.days import YEAR, Ints, day_of
-from hydrosim.policy.program import Offer, Program, Projects, Published
+from hydrosim.plant.sites import Sites
+from hydrosim.policy.offers import Offer, Projects, Published
+from hydrosim.policy.program import Program
 from hydrosim.policy.timeline import Standing
 from hydrosim.valuation.exact.risk import NO_RISK, PolicyRisk
 from hydrosim.valuation.project import Beliefs
@@ -34,6 +36,15 @@ def prices(
         subsidy_volatility=now.certificate_volatility if uncertain else 0.0,
         correlation=now.correlation if uncertain else 0.0,
     )
+
+
+def expect_yields(projects: Projects, sites: Sites, today: int) -> Projects:
+    """Projects with the price and the output that their river gives reason to expect."""
+    if sites.yields is None:
+        return projects
+    capture, growth = sites.yields_at(projects.sites, projects.capacity_mw)
+    output = np.exp(growth * (today - sites.yields.first_day) / YEAR)
+    return projects._replace(capture=capture, output=output, output_growth=growth)
 
 
 def offers(

@@ -6,7 +6,7 @@ from hydrosim.agents.investors import Investors
 from hydrosim.agents.sizes import best_of_each
 from hydrosim.numerics.days import NEVER, Ints, Mask
 from hydrosim.policy.auction import AuctionProgram
-from hydrosim.policy.program import Projects, Published
+from hydrosim.policy.offers import Projects, Published
 from hydrosim.valuation.numbers import Floats
 
 _HALVINGS = 14

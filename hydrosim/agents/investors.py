@@ -2,26 +2,34 @@
 
 from collections import defaultdict
 from dataclasses import dataclass
+from itertools import product
 
 import mesa
 import numpy as np
 
 from hydrosim.agents import beliefs
+from hydrosim.agents.industry import Industry
 from hydrosim.agents.licenses import License, Licenses
 from hydrosim.agents.population import split
 from hydrosim.agents.rules import RULES
 from hydrosim.agents.settings import INVESTOR_TYPES, InvestorSettings
 from hydrosim.agents.sizes import Sizer, best_of_each
 from hydrosim.agents.worth import Valuer, Worth, conclude
-from hydrosim.numerics.days import Ints, Mask
+from hydrosim.numerics.days import Ints
 from hydrosim.numerics.streams import Streams
-from hydrosim.policy.program import Offer, Program, Projects, Published
+from hydrosim.policy.offers import Offer, Projects, Published
+from hydrosim.policy.program import Program
 from hydrosim.valuation.numbers import Floats
 from hydrosim.valuation.project import Decision
 
-OUTCOMES = "invest", "blocked", "unprofitable", "option", "budget", "capital"
+OUTCOMES = (
+    *("invest", "blocked", "preparing", "grid_stop"),
+    *("unprofitable", "quote", "option", "budget", "queue", "capital"),
+)
 """What comes of a review: an order, or the reason why there is none."""
-INVEST, BLOCKED, UNPROFITABLE, OPTION, BUDGET, CAPITAL = range(len(OUTCOMES))
+INVEST, BLOCKED, PREPARING, GRID_STOP = range(4)
+UNPROFITABLE, QUOTE, OPTION, BUDGET, QUEUE, CAPITAL = range(4, 10)
+_OBSTACLES = np.array([BLOCKED, BLOCKED, PREPARING, GRID_STOP])  # in the order of `Fates`
 
 
 @dataclass(frozen=True)
@@ -43,9 +51,11 @@ class Investors:
         programs: list[Program],
         sizer: Sizer,
         valuer: Valuer,
+        industry: Industry,
     ) -> None:
-        self.holders, self.valuer = holders, valuer
-        """The holder of each site's license, and the arithmetic that all of them use."""
+        self.holders = holders
+        """The holder of each site's license."""
+        self.valuer, self.industry = valuer, industry
         self._licenses, self._programs, self._sizer = licenses, programs, sizer
         self._settings, self._type = holders[0].settings, licenses.table.investor_type
         rule = np.unique([holder.rule for holder in holders], return_inverse=True)[1]
@@ -58,10 +68,10 @@ class Investors:
         worth = self.weigh(projects, now)
         best = self.best_sizes(projects, worth, now)
         projects, worth = projects.where(best), worth.where(best)
-        outcome = np.where(worth["npv"] > 0, OPTION, UNPROFITABLE)
-        outcome[worth["invest"]] = INVEST
-        outcome[self._licenses.blocked_until[sites] > now.today] = BLOCKED
-        return self._ration(Review(projects, worth, outcome), now)
+        review = Review(projects, worth, self._wishes(projects, worth, now))
+        self._hold_up(review, now)  # obstacles outside the holder's control
+        self._ration(review, now)  # budgets, contractors and capital
+        return review
 
     def weigh(self, projects: Projects, now: Published) -> Worth:
         """What projects are worth, as their holders believe, and what each holder's rule says."""
@@ -90,24 +100,43 @@ class Investors:
         value[worth["in_vain"]] = -np.inf
         return best_of_each(projects.sites, value, worth["npv"].copy())
 
-    def _ration(self, review: Review, now: Published) -> Review:
-        """Hold back the orders that a scheme's budget or an owner's capital does not reach to."""
+    def _wishes(self, projects: Projects, worth: Worth, now: Published) -> Ints:
+        outcome = np.where(worth["npv"] > 0, OPTION, UNPROFITABLE)
+        if ((quoted := self._licenses.quote_factor[projects.sites]) > 1).any():
+            surcharge = projects.investment_cost * (1 - 1 / quoted)
+            saving = self.valuer.costing.per_investment(projects, now) * surcharge
+            outcome[(outcome == UNPROFITABLE) & (worth["npv"] + saving > 0)] = QUOTE
+        outcome[worth["invest"]] = INVEST
+        return outcome
+
+    def _hold_up(self, review: Review, now: Published) -> None:
+        sites = review.projects.sites
+        if len(held := (self._licenses.blocked_until[sites] > now.today).nonzero()[0]):
+            review.outcome[held] = _OBSTACLES[self._licenses.last_obstacle[sites[held]]]
+
+    def _ration(self, review: Review, now: Published) -> None:
         projects, outcome = review.projects, review.outcome
         for program in filter(Program.has_budget, self._programs):
             if len(eager := (outcome == INVEST).nonzero()[0]):
                 outcome[eager[program.crowded_out(projects.where(eager), now)]] = BUDGET
-        if len(eager := (outcome == INVEST).nonzero()[0]):
-            capex, npv = projects.capex, review.worth["npv"] * projects.production_mwh
-            financed = self.finance(projects.sites[eager], capex[eager], npv[eager], now.year)
-            outcome[eager[~financed]] = CAPITAL
-        return review
+        if not len(eager := (outcome == INVEST).nonzero()[0]):
+            return
+        room, capex = self.industry.room_mw(now.today), projects.capex
+        npv = review.worth["npv"] * projects.production_mwh
+        for n in eager[by_merit(npv[eager], capex[eager])].tolist():
+            if room <= 0:
+                outcome[n] = QUEUE
+                self.industry.turn_away()
+                self._licenses.queue(projects.sites[n])
+            elif self.holders[projects.sites[n]].commit(capex[n], now.year):
+                room -= projects.capacity_mw[n]
+            else:
+                outcome[n] = CAPITAL
 
-    def finance(self, sites: Ints, capex: Floats, npv: Floats, year: int) -> Mask:
-        """Which outlays their owners commit to. The most NPV for the money comes first."""
-        financed = np.zeros(len(sites), dtype=bool)
-        for n in np.argsort(-npv / capex, kind="stable").tolist():
-            financed[n] = self.holders[sites[n]].commit(capex[n], year)
-        return financed
+
+def by_merit(npv: Floats, capex: Floats) -> Ints:
+    """The order in which outlays get scarce means: the most NPV for the money first."""
+    return np.argsort(-npv / capex, kind="stable")
 
 
 class Investor(mesa.Agent):  # type: ignore[misc]
@@ -161,8 +190,9 @@ def create_investors(
     table, sites, investors = licenses.table, defaultdict(list), {}
     for site, name in enumerate(table.owner):
         sites[name].append(site)
-    for number, behavior in enumerate(settings.behaviors()):
-        names = list(dict.fromkeys(table.owner[table.investor_type == number]))
+    for part, (number, behavior) in product(table.unused_first(), enumerate(settings.behaviors())):
+        owners = table.owner[part[table.investor_type[part] == number]]
+        names = [name for name in dict.fromkeys(owners) if name not in investors]
         rules, shares = zip(*sorted(behavior.rule.items()), strict=True)
         rule = split(streams(f"investor rule {number}"), len(names), shares)
         month = streams(f"investor calendar {number}").random(len(names)) * behavior.review_months

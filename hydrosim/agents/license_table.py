@@ -5,9 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from hydrosim.agents.settings import Population
+from hydrosim.agents.license_settings import GridStop, Population
 from hydrosim.keys.base import FIRST_YEAR, LAST_YEAR, in_year
-from hydrosim.numerics.days import YEAR, Ints, new_year, whole_days
+from hydrosim.numerics.days import NEVER, YEAR, Ints, Mask, day_of, new_year, whole_days
 from hydrosim.numerics.streams import Streams
 from hydrosim.plant.settings import PlantSettings
 from hydrosim.valuation.numbers import Floats
@@ -29,9 +29,22 @@ class LicenseTable:
     investment_cost: Floats
     """Per MWh of yearly production, at the prices of the day of the grant."""
     price_area: Names
+    in_stopped_region: Mask
+    """Whether it lies where the scenario's `grid_stop` applies."""
+    online_day: Ints
+    """For a plant that runs or is being built when the run starts; `NEVER` for the others."""
 
     def __len__(self) -> int:
         return len(self.license_id)
+
+    def __add__(self, other: "LicenseTable") -> "LicenseTable":
+        columns = zip(vars(self).values(), vars(other).values(), strict=True)
+        return LicenseTable(*map(np.concatenate, columns))
+
+    def unused_first(self) -> list[Ints]:
+        """The sites without a plant at the start, and then the others. Draws that are dealt among
+        sites are dealt in each part by itself, so that a fleet changes nothing for the rest."""
+        return [np.flatnonzero(self.online_day == NEVER), np.flatnonzero(self.online_day < NEVER)]
 
 
 @dataclass(frozen=True)
@@ -39,17 +52,19 @@ class Fates:
     """What will befall each license. It is drawn beforehand, so that no decision changes it."""
 
     build_days: Ints
-    grid_days: Ints
-    appeal_days: Ints
-    """How long each obstacle lasts from the grant; 0 for most licenses."""
+    true_build_days: Ints
+    """The planned building time, and the one that an order brings to light."""
+    obstacles: dict[str, Ints]
+    """By cause, how long an order is held up from the grant; 0 where it is not."""
     extensions: Ints
     """How many applications for an extension will succeed."""
 
 
 def draw_fates(
-    population: Population, plants: PlantSettings, count: int, streams: Streams
+    population: Population, plants: PlantSettings, table: LicenseTable, streams: Streams
 ) -> Fates:
     """Building times, obstacles and extensions."""
+    count = len(table)
 
     def obstacle(name: str, share: float, mean_years: float) -> Ints:
         hit = streams(f"license {name}").random(count) < share
@@ -57,14 +72,28 @@ def draw_fates(
         return whole_days(np.minimum(years, 1000) * hit)
 
     spread = plants.build_spread * streams("license build time").uniform(-1, 1, count)
+    planned = np.maximum(whole_days(plants.build_years * (1 + spread)), 1)
+    surprise = plants.build_risk * streams("license build risk").uniform(-1, 1, count)
+    # Two steps that each take an exponential time: hardly any license is ready at once.
+    ready = streams("license ready").gamma(2, 0.5, count) * population.ready_years
+    obstacles = {
+        "grid": obstacle("grid", **dict(population.grid)),
+        "appeal": obstacle("appeal", **dict(population.appeal)),
+        "preparation": whole_days(ready),
+        "grid_stop": _stopped_days(population.grid_stop, table, planned),
+    }
     luck = streams("license extension").random(count)
     needed = population.extension_chance ** np.arange(1, population.extensions + 1)
-    return Fates(
-        build_days=np.maximum(whole_days(plants.build_years * (1 + spread)), 1),
-        grid_days=obstacle("grid", **dict(population.grid)),
-        appeal_days=obstacle("appeal", **dict(population.appeal)),
-        extensions=(luck[:, None] < needed).sum(axis=1),
-    )
+    true = np.maximum(np.rint(planned * (1 + surprise)).astype(np.int64), 1)
+    return Fates(planned, true, obstacles, (luck[:, None] < needed).sum(axis=1))
+
+
+def _stopped_days(stop: GridStop | None, table: LicenseTable, build_days: Ints) -> Ints:
+    """A plant can be ordered once it would be finished no sooner than the grid."""
+    if stop is None:
+        return np.zeros_like(build_days)
+    hit = table.in_stopped_region & (table.granted_day >= day_of(stop.starts))
+    return np.asarray(hit * np.maximum(day_of(stop.ends) - build_days - table.granted_day, 0))
 
 
 class CostIndex:

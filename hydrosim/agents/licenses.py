@@ -5,10 +5,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from hydrosim.agents.license_settings import Population
 from hydrosim.agents.license_table import CostIndex, Fates, LicenseTable
-from hydrosim.agents.settings import Population
 from hydrosim.numerics.days import NEVER, Ints, Mask, date_of, month_start, whole_days
-from hydrosim.policy.program import Projects, Published
+from hydrosim.numerics.streams import Streams
+from hydrosim.policy.offers import Projects, Published
+from hydrosim.valuation.numbers import Floats
 
 
 @dataclass(frozen=True)
@@ -35,17 +37,24 @@ class Licenses:
         rules: Population,
         costs: CostIndex,
         life_years: float,
+        streams: Streams,
     ) -> None:
         self.table, self.fates, count = table, fates, len(table)
         self.life_days = whole_days(np.full(count, life_years))
         self._base_cost = table.investment_cost / costs(table.granted_day)
+        self._spread, self._quotes = rules.quote_spread, streams("license quote")
+        self._quoted, self._luck = table.unused_first()[0], np.zeros(count)
+        self.quote_factor = np.ones(count)
+        """The latest quote over the site's usual cost."""
+        self.requote(np.arange(count))
         terms = np.maximum(whole_days(rules.term_years * np.arange(1.0, rules.extensions + 2)), 1)
         self.term_ends = table.granted_day[:, None] + terms
         """By site and extension, the day on which the license would lapse."""
         self._last_reviews = month_start(self.term_ends - 1)
         self.last_review_day: Ints = self._last_reviews[:, rules.expected_extensions()].copy()
         """The last review before the license expires, as its holder expects."""
-        self.blocked_until = table.granted_day + np.maximum(fates.grid_days, fates.appeal_days)
+        held = np.array([*fates.obstacles.values()])
+        self.blocked_until, self.last_obstacle = table.granted_day + held.max(0), held.argmax(0)
         self.unused, self._called = np.zeros((2, count), dtype=bool)
         self._reviewed_on = np.full(count, -NEVER)
         self._status: dict[int, str] = {}
@@ -63,7 +72,7 @@ class Licenses:
 
     def block(self, site: int) -> None:
         """The obstacles of a new license come to light."""
-        for cause, days in (("grid", self.fates.grid_days), ("appeal", self.fates.appeal_days)):
+        for cause, days in self.fates.obstacles.items():
             if days[site]:
                 self.note(site, f"blocked_by_{cause}", self.table.granted_day.item(site))
 
@@ -94,8 +103,19 @@ class Licenses:
         if status:
             self._status[site] = status
 
+    def requote(self, sites: Ints) -> None:
+        """A month's regular reviews bring new quotes. Every site draws each month, so that a quote
+        belongs to a site and a date, whoever else asks for one."""
+        if spread := self._spread:
+            self._luck[self._quoted] = self._quotes.standard_normal(len(self._quoted))
+            self.quote_factor[sites] = np.exp(spread * self._luck[sites] - spread**2 / 2)
+
+    def queue(self, site: int) -> None:
+        """Its order found no contractor, and is taken up again next month."""
+        self._called[site] = True
+
     def call_up(self, today: int) -> Mask:
-        """Those that a month's first day brings up: new, newly freed, or about to expire."""
+        """Those that a month's first day brings up: new, freed, queued, or about to expire."""
         due: Mask = self._called | (self.last_review_day == today)
         self._called[:] = False
         return due
@@ -106,13 +126,20 @@ class Licenses:
         self._reviewed_on[sites] = today
         return sites
 
+    def usual_cost(self, sites: Ints) -> Floats:
+        """Per MWh of yearly production, in the prices of the scenario's `price_year`."""
+        return np.asarray(self._base_cost[sites])
+
     def quote(self, sites: Ints, now: Published) -> Projects:
-        """Some sites as they would be ordered today, at their licensed size."""
+        """Some sites as they would be ordered today, at their licensed size and output."""
         return Projects(
             sites=sites,
             capacity_mw=self.table.capacity_mw[sites],
             production_mwh=self.table.production_mwh[sites],
-            investment_cost=self._base_cost[sites] * now.cost_index,
+            capture=(ones := np.ones(len(sites))),
+            output=ones,
+            output_growth=np.zeros(len(sites)),
+            investment_cost=self._base_cost[sites] * now.cost_index * self.quote_factor[sites],
             discount_rate=np.array(now.discount_rates)[self.table.investor_type[sites]],
             decided_day=np.full(len(sites), now.today),
             build_days=self.fates.build_days[sites],

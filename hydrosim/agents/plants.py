@@ -4,12 +4,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from hydrosim.agents.beliefs import expect_yields
 from hydrosim.agents.licenses import Licenses
 from hydrosim.numerics.days import NEVER, Ints, Mask
 from hydrosim.plant.fleet import Fleet
 from hydrosim.plant.storage_fleet import StorageFleet
-from hydrosim.policy.program import Projects, Published
-from hydrosim.valuation.numbers import Floats
+from hydrosim.policy.offers import Projects, Published
+from hydrosim.valuation.numbers import Floats, Numbers
 
 
 @dataclass(frozen=True)
@@ -36,11 +37,15 @@ class Plants:
         self.capacity_mw, self.production_mwh, self._cost, self._cost_index = np.zeros((4, count))
         self.capex, self.refurbishment = np.zeros((2, count))
         """What the plant cost, and what has been spent on it in the current year."""
+        self.debt_share, self.debt_rate = np.zeros((2, count))
+        """The loan that it was built with."""
         self.upgrades = Upgrades(np.full(count, NEVER), *np.zeros((3, count)))
         self.produced, self.certified = np.zeros((2, days))
         """All plants' MWh by day of the run, and how many of those earned a certificate."""
 
-    def order(self, projects: Projects, now: Published) -> None:
+    def order(
+        self, projects: Projects, cost_index: Numbers, debt_share: Numbers, debt_rate: Numbers
+    ) -> None:
         """Use some licenses, at the size and the cost of these projects."""
         sites = projects.sites
         self.decided_day[sites] = projects.decided_day
@@ -48,11 +53,12 @@ class Plants:
         self.retired_day[sites] = self.online_day[sites] + projects.life_days
         self.capacity_mw[sites] = projects.capacity_mw
         self.production_mwh[sites] = projects.production_mwh
-        self._cost[sites], self._cost_index[sites] = projects.investment_cost, now.cost_index
+        self._cost[sites], self._cost_index[sites] = projects.investment_cost, cost_index
+        self.debt_share[sites], self.debt_rate[sites] = debt_share, debt_rate
         self.capex[sites] = projects.capex
         self.fleet.resize(sites, projects.capacity_mw)
-        for site in sites.tolist():
-            self._licenses.use(site, now.today)
+        for site, day in zip(sites.tolist(), projects.decided_day.tolist(), strict=True):
+            self._licenses.use(site, day)
 
     def commission(self, site: int) -> None:
         """A plant starts to produce."""
@@ -92,7 +98,7 @@ class Plants:
 
     def as_ordered(self, sites: Ints, now: Published) -> Projects:
         """Some plants as the projects that they were, at today's required return."""
-        return self._licenses.quote(sites, now)._replace(
+        ordered = self._licenses.quote(sites, now)._replace(
             capacity_mw=self.capacity_mw[sites],
             production_mwh=self.production_mwh[sites],
             investment_cost=self._cost[sites],
@@ -100,6 +106,11 @@ class Plants:
             build_days=self.online_day[sites] - self.decided_day[sites],
             life_days=self.retired_day[sites] - self.online_day[sites],
         )
+        return expect_yields(ordered, self.fleet.sites, now.today)
+
+    def building_mw(self, day: int) -> float:
+        """The capacity that is under construction on a day."""
+        return float(self.capacity_mw[self.online_day > day].sum())
 
     def running(self, day: int) -> Mask:
         """Which plants produce on a day."""

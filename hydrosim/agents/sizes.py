@@ -7,12 +7,14 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from hydrosim.agents.beliefs import expect_yields
 from hydrosim.agents.licenses import Licenses
 from hydrosim.numerics.compiled import kernel
 from hydrosim.numerics.days import Ints, Mask
 from hydrosim.plant.settings import SizeChoice
 from hydrosim.plant.sites import Sites
-from hydrosim.policy.program import Program, Projects, Published
+from hydrosim.policy.offers import Projects, Published
+from hydrosim.policy.program import Program
 from hydrosim.valuation.curves import cost_of_smaller
 from hydrosim.valuation.numbers import Floats, Numbers
 from hydrosim.valuation.taxes import Taxes
@@ -60,18 +62,19 @@ class Sizer:
     def projects(self, sites: Ints, now: Published, programs: list[Program]) -> Projects:
         """Each site at the sizes that are worth a look, given the law as it is published today."""
         if not self._settings.enabled:
-            return self._licenses.quote(sites, now)
+            return expect_yields(self._licenses.quote(sites, now), self._sites, now.today)
         sizes = self._sizes_under(_limits(now.taxes, programs))
         license, size = sizes.allowed.take(sites, axis=0).nonzero()
         repeated = sites[license]
         cells = repeated * sizes.allowed.shape[1] + size
         licensed = self._licenses.quote(repeated, now)
-        return licensed._replace(
+        projects = licensed._replace(
             capacity_mw=sizes.capacity_mw.take(cells),
             production_mwh=sizes.production_mwh.take(cells),
             investment_cost=licensed.investment_cost * sizes.cost_factor.take(cells),
             made_for=sizes.made_for[size],
         )
+        return expect_yields(projects, self._sites, now.today)
 
     def _sizes_under(self, limits: _Limits) -> _Sizes:
         """The table lasts until the law names other sizes."""

@@ -6,13 +6,13 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from hydrosim.agents.beliefs import prices
-from hydrosim.agents.investors import Investors
+from hydrosim.agents.investors import Investors, by_merit
 from hydrosim.agents.plants import Plants, Upgrades
 from hydrosim.agents.rules import RULES, Prospect
 from hydrosim.numerics.days import YEAR, Ints, Mask
 from hydrosim.plant.settings import ReservoirSettings
 from hydrosim.plant.storage_fleet import StorageFleet
-from hydrosim.policy.program import Projects, Published
+from hydrosim.policy.offers import Projects, Published
 from hydrosim.valuation.discounting import annuity_factor
 from hydrosim.valuation.exact import PolicyRisk
 from hydrosim.valuation.numbers import Floats, Numbers
@@ -91,10 +91,10 @@ def review_upgrades(
         added_mwh=options.production_mwh[best] - options.production_mwh[0],
         capex=shares[verdict.alternative] * options.building_cost,
     )
-    eager, chosen = verdict.invest, np.zeros(count, dtype=bool)
-    chosen[eager] = investors.finance(
-        sites[eager], upgrades.capex[eager], verdict.npv[eager], now.year
-    )
+    chosen = np.zeros(count, dtype=bool)
+    for n in by_merit(verdict.npv, upgrades.capex).tolist():
+        owner = investors.holders[sites[n]]
+        chosen[n] = verdict.invest[n] and owner.commit(upgrades.capex[n], now.year)
     return verdict, upgrades, chosen
 
 

@@ -16,7 +16,8 @@ from hydrosim.agents.costing import Costing
 from hydrosim.agents.rules import Prospect
 from hydrosim.numerics.compiled import kernel
 from hydrosim.numerics.days import NEVER, YEAR, Ints, Mask, month_start
-from hydrosim.policy.program import Offer, Program, Projects, Published
+from hydrosim.policy.offers import Offer, Projects, Published
+from hydrosim.policy.program import Program
 from hydrosim.valuation.discounting import annuity_factor
 from hydrosim.valuation.exact import PolicyRisk
 from hydrosim.valuation.numbers import Floats
@@ -44,6 +45,9 @@ _ROW = np.dtype(
         ("kept_steps", np.int64),
         ("remainder", float),
         ("subsidy", float),
+        # All the revenue that an order today can expect, and the share of it that is fixed.
+        ("revenue", float),
+        ("secured", float),
         # x, y and x + y - K as expected for an order today; then two prices per MWh of support.
         ("power_value", float),
         ("support_value", float),
@@ -82,7 +86,7 @@ class Worth:
         money = after_tax * offer.paid + offer.at_stake, after_tax * offer.replaced
         timing = waits(offer), _years_to_deadline(offer.last_order_day, today)
         terms = offer.open, *money, after_tax * offer.unit, offer.credibility, *timing
-        _add(self.rows, self.by_scheme, number, made_for, *terms)
+        _add(self.rows, self.by_scheme, number, offer.standing.terms.is_fixed, made_for, *terms)
 
     def groups(self, mind: Ints, last_review_day: Ints, now: Published) -> Iterator[Ints]:
         """The places of projects that a rule can take together: one mind, and one outlook."""
@@ -118,9 +122,13 @@ class Valuer:
         rows = np.zeros(len(kept), _ROW)
         rows["in_vain"], rows["deadline_years"] = projects.made_for, -1.0
         rows["power"], rows["cost"] = self._unsupported(projects, now, kept)
+        rows["revenue"] = rows["power"]
         worth = Worth(rows, np.zeros((len(rows), self.schemes + 1)))
         for number, offer in offers.items():
             worth.add(number, offer, kept, projects.made_for, now.today)
+        if now.extra_debt and rows["secured"].any():
+            debt = now.extra_debt * rows["secured"] * projects.investment_cost
+            rows["cost"] -= debt * self.costing.interest_relief(projects)
         return worth
 
     def breakeven_income(self, projects: Projects, now: Published, program: Program) -> Floats:
@@ -134,11 +142,12 @@ class Valuer:
         self, projects: Projects, now: Published, kept: Floats
     ) -> tuple[Floats, Floats]:
         rate, build_years = projects.discount_rate, projects.build_days / YEAR
-        life = annuity_factor(rate, now.power_drift, build_years, build_years + self.life_years)
+        growth = now.power_drift + projects.output_growth
+        life = annuity_factor(rate, growth, build_years, build_years + self.life_years)
         cost = self.costing.net_cost(projects, now)
         if self.refurbishment:
             cost = cost + kept * self.refurbishment(projects)
-        return kept * now.power_price * life, cost
+        return kept * now.power_price * life * projects.capture * projects.output, cost
 
 
 def _years_to_deadline(last_order_day: Ints, today: int) -> Floats:
@@ -159,6 +168,7 @@ def _add(
     rows: _Rows,
     by_scheme: Floats,
     number: int,
+    is_fixed: bool,
     made_for: Ints,
     is_open: Mask,
     paid: Floats,
@@ -174,6 +184,9 @@ def _add(
             continue
         share = credibility[n] * (wait[n] == 0)
         by_scheme[n, number] = share * (paid[n] - replaced[n])
+        revenue = row.revenue + by_scheme[n, number]
+        row.secured = (row.secured * row.revenue + is_fixed * share * paid[n]) / revenue
+        row.revenue = revenue
         if made_for[n] == number:
             row.in_vain = False
         if paid[n] - replaced[n] > row.paid - row.replaced:

@@ -17,6 +17,8 @@ from hydrosim.scenario.loading import load
 from hydrosim.scenario.schema import ScenarioSettings
 from hydrosim.scenario.variant import Variant
 
+_NEEDED = "granted_date", "production_gwh", "investment_cost"
+
 
 def from_table(
     path: Path,
@@ -39,6 +41,11 @@ def from_table(
         raise InputError(
             f"{path}: the register has no costs or license dates, so nothing can be inferred from "
             "it. Give a license table with decided_year."
+        )
+    if any(map(file.lacks, _NEEDED)) or (file.rows.status != "unused").any():
+        raise InputError(
+            f"{path}: inference needs each license's {', '.join(_NEEDED)}, and no plant that "
+            f"exists in {settings.start_year}. Complete the table, or leave those rows out."
         )
     outcomes = read_outcomes(path, settings.licenses.format, file.rows, settings.start_year)
     last_year = until or int(outcomes.decided_year.max())
@@ -91,6 +98,9 @@ def _appraise_without_building(
         "licenses.term_years": 200,
         "licenses.grid.share": 0,
         "licenses.appeal.share": 0,
+        "licenses.ready_years": 0,
+        "licenses.quote_spread": 0,
+        "licenses.grid_stop": None,
         "plants.build_spread": 0,
     }
     for kind in INVESTOR_TYPES:

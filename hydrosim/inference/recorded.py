@@ -21,7 +21,8 @@ def from_results(results: Results, run: int | None, until: int | None) -> Observ
     reviews = results.sql(
         """
         select *, action = 'invest' as invested,
-            action = 'blocked' or coalesce(reason in ('capital', 'budget'), false) as delayed
+            action = 'blocked'
+                or coalesce(reason in ('capital', 'budget', 'queue'), false) as delayed
         from (
             from decisions
             where run_id = ? and action <> 'expire' and year(date) <= ?

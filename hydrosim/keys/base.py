@@ -1,6 +1,7 @@
 """The building blocks of scenario and case files: a strict base model and checked value types."""
 
 import datetime
+import math
 from collections.abc import Container, Iterator, Mapping
 from typing import Annotated, Any, TypeAlias, TypeVar, get_args
 
@@ -101,6 +102,15 @@ Year: TypeAlias = Annotated[int, Field(ge=FIRST_YEAR, le=LAST_YEAR)]
 Date: TypeAlias = Annotated[
     datetime.date, BeforeValidator(_read_date), AfterValidator(_plausible_date)
 ]
+
+
+def _add_up_to_one(shares: dict[str, float]) -> dict[str, float]:
+    if not math.isclose(total := sum(shares.values()), 1, abs_tol=1e-6):
+        raise ValueError(f"the shares add up to {total:g}. Make them add up to 1")
+    return shares
+
+
+Shares: TypeAlias = Annotated[dict[str, Share], AfterValidator(_add_up_to_one)]
 
 
 def _read_years(value: Any) -> dict[int, Any]:

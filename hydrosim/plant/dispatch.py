@@ -27,15 +27,20 @@ def output_share(load: float, part_load_loss: float) -> float:
 
 
 @kernel
-def capacity_factors(
-    flows: Floats, mean_flows: Floats, reserved: Floats, minimum_load: float, part_load_loss: float
+def mean_sales(
+    flows: Floats,
+    prices: Floats,
+    mean_flows: Floats,
+    reserved: Floats,
+    minimum_load: float,
+    part_load_loss: float,
 ) -> Floats:
-    """Mean output over a sample of relative flows, for each of several sizes of river."""
+    """Mean output times price over a sample of relative flows, for several sizes of river."""
     factors = np.zeros(len(mean_flows))
     for size in range(len(mean_flows)):
-        for flow in flows:
+        for day, flow in enumerate(flows):
             load = split_flow(flow * mean_flows[size], reserved[size], minimum_load)[1]
-            factors[size] += output_share(load, part_load_loss)
+            factors[size] += output_share(load, part_load_loss) * prices[day]
     return factors / len(flows)
 
 

@@ -9,7 +9,7 @@ from hydrosim.numerics.days import NEVER, Calendar, Ints, new_year
 from hydrosim.plant import dispatch as kernel
 from hydrosim.plant.rivers import Rivers
 from hydrosim.plant.settings import PlantSettings
-from hydrosim.plant.sites import TRIAL_FLOWS, Sites
+from hydrosim.plant.sites import TRIAL_FLOWS, Sites, Yields
 from hydrosim.valuation.numbers import Floats, Numbers
 
 
@@ -35,6 +35,7 @@ class Fleet:
         price_area: list[str],
         capacity_mw: Floats,
         production_mwh: Floats,
+        yields: Yields | None = None,
     ) -> None:
         self._rivers, self._calendar = rivers, calendar
         self._turbine = (settings.minimum_load, settings.part_load_loss)
@@ -46,7 +47,7 @@ class Fleet:
                 for flows in rivers.climate.T
             ]
         )
-        self.sites = self._sites(factors, area, capacity_mw, production_mwh)
+        self.sites = Sites(*self._curves(factors, area), capacity_mw, production_mwh, yields)
         self._design = self._designs(np.arange(len(area)), capacity_mw)
         self._schedule = np.full((5, len(area)), NEVER)
         self._schedule[kernel.AREA] = area
@@ -57,8 +58,8 @@ class Fleet:
         self._outputs = list(self._output)  # a day's row is found sooner in a list
         Fleet.open_year(self, calendar.years[0])
 
-    def _sites(self, factors: Floats, area: Ints, capacity_mw: Floats, mwh: Floats) -> Sites:
-        return Sites(factors, area, capacity_mw, mwh)
+    def _curves(self, factors: Floats, area: Ints) -> tuple[Floats, Ints]:
+        return factors, area
 
     def _designs(self, sites: Ints, capacity_mw: Floats) -> Floats:
         mean_flow = self.sites.mean_flow(sites, capacity_mw)
@@ -141,8 +142,11 @@ def _capacity_factors(
 
     The area's climate comes as bytes, so that it can be a key and replications share the work.
     """
+    flows = np.frombuffer(climate)
+    return mean_sales(flows, np.ones(len(flows)), environmental_flow, minimum_load, part_load_loss)
+
+
+def mean_sales(flows: Floats, prices: Floats, environmental_flow: float, *turbine: float) -> Floats:
+    """A plant's mean load times the price, on a river of each of the `TRIAL_FLOWS`."""
     reserved = _reserved_flow(environmental_flow, TRIAL_FLOWS)
-    factors: Floats = kernel.capacity_factors(
-        np.frombuffer(climate), TRIAL_FLOWS, reserved, minimum_load, part_load_loss
-    )
-    return factors
+    return kernel.mean_sales(flows, prices, TRIAL_FLOWS, reserved, *turbine)

@@ -104,10 +104,15 @@ def with_climate_trend(rivers: Rivers, model: RiverModel, calendar: Calendar) ->
     if not (model.trend or model.winter_trend):
         return rivers
     years = (calendar.days - calendar.first_day) / YEAR
-    # 1 in the middle of January, and 0 in the middle of July.
-    winter = (1 + np.cos(2 * np.pi * (calendar.day_of_year - 14) / YEAR)) / 2
-    factor = np.exp((model.trend + model.winter_trend * winter) * years)[:, None]
+    factor = climate_factor(model, calendar.day_of_year, years)[:, None]
     return replace(rivers, flow=rivers.flow * factor, normal_flow=rivers.normal_flow * factor)
+
+
+def climate_factor(model: RiverModel, day_of_year: Ints, years: Floats | float) -> Floats:
+    """What the trend has made of a day's flow after some years."""
+    # 1 in the middle of January, and 0 in the middle of July.
+    winter = (1 + np.cos(2 * np.pi * (day_of_year - 14) / YEAR)) / 2
+    return np.asarray(np.exp((model.trend + model.winter_trend * winter) * years))
 
 
 def whole_years(flows: pd.DataFrame) -> Floats:

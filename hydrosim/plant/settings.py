@@ -46,6 +46,13 @@ class PlantSettings(Settings):
     build_spread: Share = 0.2
     """A plant's building time is within this share of the mean, and known to its owner.
     Assumption."""
+    build_risk: Annotated[Share, Field(lt=1)] = 0
+    """The true building time is within this share of the planned one, and is known only once the
+    plant is ordered."""
+    hurry_share: Annotated[Share, Field(lt=1)] = 0
+    """The share of the planned time that an owner can save to meet a deadline."""
+    hurry_cost: Positive = 0.05
+    """What that costs, as a share of the investment for each year saved. Assumption."""
     maintenance_cost: NonNegative = 9
     """Per MWh of expected production, in the prices of `price_year` (Nygård, Section 4.2)."""
     environmental_flow: Annotated[Share, Field(lt=1)] = 0.08
@@ -56,9 +63,15 @@ class PlantSettings(Settings):
     """Efficiency against full load is 1 - part_load_loss × (1 - load)². Assumption."""
     size_choice: SizeChoice = Field(default_factory=SizeChoice)
 
+    @model_validator(mode="after")
+    def _building_takes_time(self) -> Self:
+        if self.build_risk + self.hurry_share >= 1:
+            raise ValueError("build_risk and hurry_share together must stay below 1")
+        return self
+
     def quickest_build_years(self) -> float:
         """No plant is built in less."""
-        return self.build_years * (1 - self.build_spread)
+        return self.build_years * (1 - self.build_spread) * (1 - self.build_risk - self.hurry_share)
 
 
 class Storage(Settings):

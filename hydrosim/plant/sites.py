@@ -1,5 +1,7 @@
 """How much river each licensed site has, and what a turbine of any size would make of it."""
 
+from dataclasses import dataclass
+
 import numpy as np
 
 from hydrosim.numerics.days import YEAR, Ints
@@ -25,13 +27,29 @@ class Curves:
         return np.asarray(np.interp(within + TRIAL_FLOWS[-1] * curve, self._flows, self._values))
 
 
+@dataclass(frozen=True)
+class Yields:
+    """What owners expect of a plant beyond its licensed production, by river and mean flow."""
+
+    capture: Curves
+    """The price that its output fetches, over the mean price."""
+    growth: Curves
+    """The yearly growth of its output, from `first_day`."""
+    first_day: int
+
+
 class Sites:
     """Each site's river is scaled so that its licensed turbine gives its licensed production."""
 
     def __init__(
-        self, capacity_factors: Floats, curve: Ints, capacity_mw: Floats, production_mwh: Floats
+        self,
+        capacity_factors: Floats,
+        curve: Ints,
+        capacity_mw: Floats,
+        production_mwh: Floats,
+        yields: Yields | None = None,
     ) -> None:
-        self._factor, self._curve = Curves(capacity_factors), curve
+        self._factor, self._curve, self.yields = Curves(capacity_factors), curve, yields
         self._capacity_mw, self._production_mwh = capacity_mw, production_mwh
         wanted, self._mean_flow = production_mwh / (_HOURS * capacity_mw), np.empty(len(curve))
         for index in np.unique(curve):
@@ -48,3 +66,9 @@ class Sites:
         factor = self._factor(self._curve[sites], self.mean_flow(sites, capacity_mw))
         share = capacity_mw / self._capacity_mw[sites] * (factor / self._licensed_factor[sites])
         return self._production_mwh[sites] * share
+
+    def yields_at(self, sites: Ints, capacity_mw: Floats) -> tuple[Floats, Floats]:
+        """The capture and the growth of plants with turbines of these capacities."""
+        assert self.yields is not None
+        where = self._curve[sites], self.mean_flow(sites, capacity_mw)
+        return self.yields.capture(*where), self.yields.growth(*where)

@@ -12,7 +12,7 @@ from hydrosim.plant.fleet import Fleet, Water
 from hydrosim.plant.reservoir import Paths, Reservoir
 from hydrosim.plant.rivers import Rivers
 from hydrosim.plant.settings import PlantSettings, Storage
-from hydrosim.plant.sites import TRIAL_FLOWS, Curves, Sites
+from hydrosim.plant.sites import TRIAL_FLOWS, Curves, Yields
 from hydrosim.valuation.numbers import Floats
 
 _LOADS = np.array([0.02, 0.1, 0.2, 0.3, 0.4, 0.5, 0.6, 0.7, 0.8, 0.9, 1.0, 1.15, 1.4, 2, 4, 20])
@@ -63,6 +63,7 @@ class StorageFleet(Fleet):
         price_area: list[str],
         capacity_mw: Floats,
         production_mwh: Floats,
+        yields: Yields | None,
         has_reservoir: Mask,
         plans: dict[str, Plan],
         quotes: Quotes,
@@ -82,13 +83,15 @@ class StorageFleet(Fleet):
         """The year's MWh turbined, spilled, left in the river and stored, and its peak revenue."""
         self._supported_share = np.ones(len(price_area))
         """The share of a plant's output that schemes pay for: all but what an upgrade added."""
-        super().__init__(settings, rivers, calendar, price_area, capacity_mw, production_mwh)
+        super().__init__(
+            settings, rivers, calendar, price_area, capacity_mw, production_mwh, yields
+        )
         self.resize(np.arange(len(price_area)), capacity_mw)
 
-    def _sites(self, factors: Floats, area: Ints, capacity_mw: Floats, mwh: Floats) -> Sites:
+    def _curves(self, factors: Floats, area: Ints) -> tuple[Floats, Ints]:
         curve = np.where(self.has_reservoir, len(factors) + self._plan, area)
         factors = np.vstack([factors, *(plan.capacity_factor for plan in self._plans)])
-        return Sites(factors, curve, capacity_mw, mwh)
+        return factors, curve
 
     def resize(self, sites: Ints, capacity_mw: Floats) -> None:
         """Give sites other turbines, and the water value that suits them."""
@@ -117,7 +120,7 @@ class StorageFleet(Fleet):
         if self.has_reservoir[site]:
             self._schedule[river_kernel.ONLINE, site] = NEVER
             self._storing[:, site] = online_day, retired_day
-            today = self._calendar.day_of_year[online_day - self._calendar.first_day]
+            today = self._calendar.day_of_year[max(online_day - self._calendar.first_day, 0)]
             usual = self._guides[today, self._plan[site], kernel.USUAL_LEVEL]
             self._plants[site, kernel.HELD] = usual
 

@@ -4,7 +4,9 @@ import numpy as np
 
 from hydrosim.numerics.days import NEVER, Ints, Mask, whole_days
 from hydrosim.policy.kinds import Auction
-from hydrosim.policy.program import Program, Projects, Published
+from hydrosim.policy.offers import Projects, Published
+from hydrosim.policy.pace import Pace
+from hydrosim.policy.program import Program
 from hydrosim.policy.timeline import Standing
 from hydrosim.valuation.numbers import Floats, Numbers
 
@@ -13,12 +15,12 @@ class AuctionProgram(Program):
     """Only the holder of an award is eligible, and the budget is committed when it is won."""
 
     def __init__(
-        self, name: str, history: list[Standing], capacity_mw: Floats, build_days: Ints
+        self, name: str, history: list[Standing], capacity_mw: Floats, build_days: Ints, pace: Pace
     ) -> None:
         self.award_expires = np.full(len(build_days), -NEVER)
         """The day by which a winner must be online."""
         self._reserved, self._award_mw = np.zeros((2, len(build_days)))
-        super().__init__(name, history, capacity_mw, build_days)
+        super().__init__(name, history, capacity_mw, build_days, pace)
 
     @property
     def rules(self) -> Auction:
@@ -28,8 +30,8 @@ class AuctionProgram(Program):
 
     def may_bid(self, projects: Projects, today: int) -> Mask:
         """Which projects hold no award, and could meet the terms of one that they won today."""
-        first, last = super()._window(projects)
-        last = np.minimum(last, self.build_deadline(today) - projects.build_days)
+        first, last = super()._window(projects, days := self.pace.fewest_days(projects.build_days))
+        last = np.minimum(last, self.build_deadline(today) - days)
         return (np.maximum(first, today) <= last) & (self.award_expires[projects.sites] < today)
 
     def build_deadline(self, round_day: int) -> int:
@@ -74,14 +76,17 @@ class AuctionProgram(Program):
             self._penalties += penalty * float(failed.production_mwh.sum())
         return failed.sites
 
-    def _window(self, projects: Projects) -> tuple[Ints, Ints]:
-        (first, last), size = super()._window(projects), self._award_mw[projects.sites]
-        last = np.minimum(last, self.award_expires[projects.sites] - projects.build_days)
+    def _window(self, projects: Projects, build_days: Ints) -> tuple[Ints, Ints]:
+        (first, last), size = super()._window(projects, build_days), self._award_mw[projects.sites]
+        last = np.minimum(last, self.award_expires[projects.sites] - build_days)
         return first, np.where((size == 0) | (size == projects.capacity_mw), last, -NEVER)
 
-    def _last_order_day(self) -> Ints:
-        last: Ints = np.minimum(super()._last_order_day(), self.award_expires - self._build_days)
-        return last
+    def _online_by(self, sites: Ints) -> Ints:
+        return np.asarray(np.minimum(super()._online_by(sites), self.award_expires[sites]))
+
+    def _last_order_day(self, build_days: Ints) -> Ints:
+        last = super()._last_order_day(build_days)
+        return np.asarray(np.minimum(last, self.award_expires - build_days))
 
     def _at_stake(self) -> float:
         return self.rules.penalty

@@ -21,6 +21,8 @@ from hydrosim.valuation.taxes import tax_bill
 class Certificates(Scheme):
     """One tradable certificate for each MWh. The table `[certificates]` describes the market."""
 
+    is_fixed: ClassVar[bool] = False
+
     def terms(self, outlook: Outlook) -> Terms:
         return Terms(certificates=outlook.annuity(outlook.certificate_drift))
 
@@ -137,7 +139,8 @@ class SlidingPremium(ContractForDifference):
         growth, index = (outlook.inflation, outlook.price_index) if self.indexed else (0.0, 1.0)
         years, weight = _slices(outlook, 30)
         strike = max(self.strike * index, 1e-300) * np.exp(growth * years)
-        forward = outlook.power_price * np.exp(outlook.power_drift * years)
+        forward = outlook.power_price * outlook.capture * np.exp(outlook.power_drift * years)
+        weight = weight * _output(outlook, years)
         spread = np.maximum(outlook.power_volatility * np.sqrt(years), 1e-9)
         depth = np.log(strike / forward) / spread
         return Terms(
@@ -223,6 +226,7 @@ class TaxRelief(Scheme):
     """Other tax rules for eligible plants. The state refunds the difference, on power sales."""
 
     taxable: ClassVar[bool] = False
+    is_fixed: ClassVar[bool] = False
     payer: ClassVar[str] = "state"
 
     profit_rate: Share | None = None
@@ -237,7 +241,8 @@ class TaxRelief(Scheme):
     def terms(self, outlook: Outlook) -> Terms:
         years, weight = _slices(outlook, 120)
         step = np.maximum(outlook.end - outlook.start, 1e-9) / len(years)
-        revenue = outlook.power_price * np.exp(outlook.power_drift * years) * step
+        revenue = outlook.power_price * outlook.capture * np.exp(outlook.power_drift * years) * step
+        revenue = revenue * _output(outlook, years)
         age = years - outlook.build_years
         refund = self._refund(
             outlook.books, outlook.capacity_mw, revenue, age - step / 2, age + step / 2
@@ -267,6 +272,10 @@ class TaxRelief(Scheme):
         if not self._changes():
             raise ValueError("tax relief needs a rate or depreciation_years. Add one")
         return self
+
+
+def _output(outlook: Outlook, years: Floats) -> Floats:
+    return np.asarray(outlook.output * np.exp(outlook.output_growth * years))
 
 
 def _slices(outlook: Outlook, count: int) -> tuple[Floats, Floats]:

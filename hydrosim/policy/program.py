@@ -1,101 +1,28 @@
 """A scheme during a run: what it offers today, whom it has admitted, and on which terms."""
 
 from dataclasses import replace
-from typing import NamedTuple
 
 import numpy as np
 
 from hydrosim.numerics.days import NEVER, YEAR, Ints, Mask, day_of
 from hydrosim.policy.eligibility import Eligibility, order_window, paid_days
 from hydrosim.policy.kinds import Certificates
+from hydrosim.policy.offers import Offer, Projects, Published
+from hydrosim.policy.pace import Pace
 from hydrosim.policy.scheme import Scheme
 from hydrosim.policy.tax import Books
 from hydrosim.policy.terms import Outlook
 from hydrosim.policy.timeline import Standing
 from hydrosim.valuation.numbers import Floats, Numbers
-from hydrosim.valuation.taxes import Taxes
-
-
-class Published(NamedTuple):
-    """All that anybody knows of the economy on one day."""
-
-    today: int
-    year: int
-    inflation: float
-    discount_rates: tuple[float, ...]
-    """What each type of investor requires."""
-    cost_index: float
-    """The cost of building, against that in the scenario's `price_year`."""
-    maintenance_cost: float
-    taxes: Taxes
-    power_price: float
-    power_drift: float
-    power_volatility: float
-    certificate_price: float
-    certificate_drift: float
-    certificate_volatility: float
-    correlation: float
-    """Of the two prices."""
-
-
-class Projects(NamedTuple):
-    """Some of the licensed sites, with the day on which each is, or would be, ordered."""
-
-    sites: Ints
-    capacity_mw: Floats
-    production_mwh: Floats
-    investment_cost: Floats
-    discount_rate: Floats
-    decided_day: Ints
-    build_days: Ints
-    life_days: Ints
-    made_for: Ints
-    """The number of the scheme that alone gives a reason for this size; else 0."""
-
-    @property
-    def capex(self) -> Floats:
-        """What each costs to build."""
-        return self.investment_cost * self.production_mwh
-
-    def where(self, chosen: Mask | Ints) -> "Projects":
-        """Some of these."""
-        return Projects._make([column[chosen] for column in self])
-
-
-class Offer(NamedTuple):
-    """What a scheme holds out to some projects: present values before tax, per MWh a year."""
-
-    standing: Standing
-    credibility: Floats
-    """The chance that each holder gives it of being law in the end."""
-    open: Mask
-    """Whether the project can still qualify, and would gain by it."""
-    wait_days: Ints
-    """Until an order would qualify."""
-    last_order_day: Ints
-    paid: Numbers
-    replaced: Numbers
-    """The market revenue that the plant gives up for what it is paid."""
-    unit: Numbers
-    """What `paid` would be at a price of 1 a MWh."""
-    drift: float
-    """How fast `paid` is expected to grow while the project waits."""
-    at_stake: float
-    """A penalty that building avoids."""
-
-    @property
-    def uncertain(self) -> bool:
-        """Whether its value moves with the certificate price."""
-        return isinstance(self.standing.terms, Certificates)
 
 
 class Program:
     """Arrays are by licensed site. A plant keeps the terms under which it was admitted."""
 
     def __init__(
-        self, name: str, history: list[Standing], capacity_mw: Floats, build_days: Ints
+        self, name: str, history: list[Standing], capacity_mw: Floats, build_days: Ints, pace: Pace
     ) -> None:
-        self.name, self.history = name, history
+        self.name, self.history, self.pace = name, history, pace
         self._capacity_mw, self._build_days = capacity_mw, build_days
         self.paid_from, self.paid_until = np.full((2, len(build_days)), NEVER)
         self.award_price = np.zeros(len(build_days))
@@ -131,34 +58,61 @@ class Program:
         """The capacities that the scheme gives all sites, or each, a reason to build at."""
         return list(self.standing.terms.size_limits())
 
-    def _window(self, projects: Projects) -> tuple[Ints, Ints]:
+    def _window(self, projects: Projects, build_days: Ints) -> tuple[Ints, Ints]:
         """The first and last day on which each project, at its size, can be ordered and qualify."""
-        return order_window(self._eligibility, projects.capacity_mw, projects.build_days)
+        return order_window(self._eligibility, projects.capacity_mw, build_days)
+
+    def _online_by(self, sites: Ints) -> Ints | int:
+        return min(self._eligibility.online_by, self._eligibility.ends)
 
     def _update_last_order_days(self) -> None:
-        self.last_order_day = self._last_order_day()
-        self._closes = int(self.last_order_day.max(initial=-NEVER))
+        self.last_order_day = self._last_order_day(self.pace.safe_days(self._build_days))
+        latest = self._last_order_day(self.pace.fewest_days(self._build_days))
+        self._closes = int(latest.max(initial=-NEVER))
 
-    def _last_order_day(self) -> Ints:
+    def _last_order_day(self, build_days: Ints) -> Ints:
         """By site, the last day on which an order of any size qualifies."""
         limits = np.inf, *self.standing.terms.size_limits()
         sizes = [np.minimum(self._capacity_mw, limit) for limit in limits]
-        windows = [order_window(self._eligibility, mw, self._build_days) for mw in sizes]
-        last: Ints = np.max([window[1] for window in windows], axis=0)
+        last: Ints = np.max([order_window(self._eligibility, mw, build_days)[1] for mw in sizes], 0)
         return last
 
     def offer(self, projects: Projects, now: Published, credibility: Floats | None = None) -> Offer:
         """The scheme's value to projects, each ordered on the first day that it would qualify."""
-        terms, (first, last) = self.standing.terms, self._window(projects)
+        offer = self._offer_in_time(projects, now, credibility)
+        if self.pace.is_fixed:
+            return offer
+        days_left = self._online_by(projects.sites) - now.today - offer.wait_days
+        if (days_left > 2 * projects.build_days).all():
+            return offer
+        plan = projects.build_days, days_left, projects.investment_cost
+        share = self.pace.expected_share(*plan, np.maximum(offer.gain, 1e-9))
+        return offer._replace(
+            open=offer.open & (share > 0),
+            paid=share * offer.paid,
+            replaced=share * offer.replaced,
+            unit=share * offer.unit,
+            at_stake=share * offer.at_stake,
+        )
+
+    def _offer_in_time(
+        self, projects: Projects, now: Published, credibility: Floats | None = None
+    ) -> Offer:
+        """The offer to a plant that meets the deadline. `last_order_day` is the last safe one."""
+        terms, pace = self.standing.terms, self.pace
+        first, last = self._window(projects, projects.build_days)
+        latest = last
+        if not pace.is_fixed:
+            latest = self._window(projects, pace.fewest_days(projects.build_days))[1]
+            safe = self._window(projects, pace.safe_days(projects.build_days))[1]
+            last = np.minimum(np.maximum(safe, now.today), latest)
         order_day = np.maximum(first, now.today)
         outlook = self._outlook(projects, now, order_day, order_day)
         if terms.risk.retroactive:  # each payment is made only if the scheme has survived so long
-            outlook = replace(
-                outlook, discount_rate=outlook.discount_rate + terms.risk.withdrawal_rate
-            )
-        value, at_stake = terms.terms(outlook), self._at_stake()
-        is_open = order_day <= last
-        is_open &= value.net(now.certificate_price) + at_stake > 0
+            rate = outlook.discount_rate + terms.risk.withdrawal_rate
+            outlook = replace(outlook, discount_rate=rate)
+        value, at_stake = terms.value(outlook, now.price_risk), self._at_stake()
+        is_open = (order_day <= latest) & (value.net(now.certificate_price) + at_stake > 0)
         if (room := self._room()) < np.inf:
             is_open &= self._expected_payments(projects, now, order_day, order_day) <= room
         if credibility is None:
@@ -166,6 +120,8 @@ class Program:
         elif self.standing.status != "law" and not terms.risk.introduction_rate:
             is_open &= credibility > 0
         uncertain = isinstance(terms, Certificates)
+        if not uncertain:
+            outlook = terms.secured(outlook, now.price_risk)
         return Offer(
             self.standing,
             credibility,
@@ -179,6 +135,17 @@ class Program:
             at_stake=at_stake,
         )
 
+    def set_pace(self, orders: Projects, true_days: Ints, now: Published) -> tuple[Ints, Mask]:
+        """The building time that owners choose for its sake, once they know the true one, and
+        whether they miss its deadline. None comes online too early to qualify."""
+        late = now.today + true_days - self._online_by(orders.sites)
+        prize = self._offer_in_time(orders, now).gain + np.zeros(len(late))
+        missed = late > self.pace.days_worth_saving(
+            orders.build_days, orders.investment_cost, prize
+        )
+        days = true_days - np.maximum(late, 0) * ~missed
+        return np.maximum(days, self._eligibility.online_from - now.today), missed
+
     def crowded_out(self, projects: Projects, now: Published) -> Mask:
         """Which of today's orders, taken in turn, the law's budget has no room left for."""
         offer = self.offer(projects, now)
@@ -191,19 +158,21 @@ class Program:
         if self.standing.status != "law":
             return
         sites, decided = projects.sites, projects.decided_day
-        first, last = self._window(projects)
+        first, last = self._window(projects, projects.build_days)
         qualifies = (first <= decided) & (decided <= last)
         projects = projects.where(qualifies & (self.version[sites] < 0))
         if not len(projects.sites):
             return
         decided, terms = projects.decided_day, self.standing.terms
         outlook = self._outlook(projects, now, decided, now.today)
-        joins = terms.terms(outlook).net(now.certificate_price) + self._at_stake() >= 0
+        joins = (
+            terms.value(outlook, now.price_risk).net(now.certificate_price) + self._at_stake() >= 0
+        )
         joins = joins & (outlook.end > outlook.start)
         self._reserve(projects, now, joins)
         first, stop = self._paid_days(projects, decided)
         sites = projects.sites[joins]
-        self.paid_from[sites] = np.maximum(first[joins], now.today)
+        self.paid_from[sites] = np.maximum(first[joins], self.standing.day)
         self.paid_until[sites] = stop[joins]
         self.version[sites] = len(self.versions) - 1
 
@@ -235,12 +204,13 @@ class Program:
     def still_to_pay(self, plants: Projects, now: Published) -> Floats:
         """The present value of what it has yet to pay some plants, per MWh of yearly production."""
         value, versions = np.zeros(len(plants.sites)), self.version[plants.sites]
+        price = now.certificate_price
         for version in set(versions.tolist()) - {-1}:
             same, terms = plants.where(versions == version), self.versions[version]
             days = self.paid_from[same.sites], self.paid_until[same.sites]
             outlook = self._outlook_of(terms, days, same, now, same.decided_day, now.today)
             outlook = replace(outlook, first_year_ahead=days[0] >= now.today)
-            value[versions == version] = terms.terms(outlook).net(now.certificate_price)
+            value[versions == version] = terms.value(outlook, now.price_risk).net(price)
         return value
 
     def _at_stake(self) -> float:
@@ -308,4 +278,7 @@ class Program:
             books=Books(
                 now.taxes, projects.investment_cost, np.ones(len(start)), maintenance, now.inflation
             ),
+            capture=projects.capture,
+            output=projects.output,
+            output_growth=projects.output_growth,
         )

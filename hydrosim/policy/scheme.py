@@ -1,6 +1,7 @@
 """What all support schemes share: who is eligible, for how long, and how it became law."""
 
 import datetime
+from dataclasses import replace
 from itertools import pairwise
 from typing import Annotated, Any, ClassVar, Literal, Self
 
@@ -83,6 +84,8 @@ class Scheme(Settings):
     taxable: ClassVar[bool] = True
     """Whether its payments are taxed like any other revenue."""
     payer: ClassVar[str] = "consumers"
+    is_fixed: ClassVar[bool] = True
+    """Whether no market price moves what `terms` calls certain, so that lenders count on it."""
 
     kind: str
     """Which kind of scheme this is."""
@@ -125,6 +128,17 @@ class Scheme(Settings):
     def terms(self, outlook: Outlook) -> Terms:
         """What the scheme is worth to projects that are ordered today."""
         raise NotImplementedError
+
+    def secured(self, outlook: Outlook, price_risk: float) -> Outlook:
+        """The outlook at the rate for its certain payments, which bear no price risk."""
+        if not (price_risk and self.is_fixed):
+            return outlook
+        return replace(outlook, discount_rate=outlook.discount_rate - price_risk)
+
+    def value(self, outlook: Outlook, price_risk: float) -> Terms:
+        """Its `terms`, with each payment discounted for its own risk."""
+        terms, secured = self.terms(outlook), self.secured(outlook, price_risk)
+        return terms if secured is outlook else replace(terms, certain=self.terms(secured).certain)
 
     def pay(self, year: SchemeYear) -> Floats:
         """What it pays each plant for a year, on top of the plant's sales at the spot price."""

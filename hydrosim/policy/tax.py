@@ -11,6 +11,8 @@ from hydrosim.valuation.discounting import annuity_factor
 from hydrosim.valuation.numbers import Floats, Numbers
 from hydrosim.valuation.taxes import TaxBase, Taxes
 
+_DEBT_RATE = 0.045
+
 
 class TaxSettings(Settings):
     """Taxes and debt. The defaults are Norway's in 2012 (Nygård, Table 3.1 and Appendix B)."""
@@ -32,9 +34,10 @@ class TaxSettings(Settings):
     depreciation_years: Annotated[float, Field(ge=1, le=200)] = 40
     """Depreciation is linear."""
     debt_share: Share = 0.75
-    """Of the investment."""
-    debt_rate: Annotated[Rate, Field(ge=0)] = 0.045
-    """Interest on the loan."""
+    """Of the investment. With `[financing]`, fixed revenue carries more."""
+    debt_rate: Annotated[Rate, Field(ge=0)] | None = _DEBT_RATE
+    """Interest on the loan. With `[financing]` it is part of the cost of capital, and its default
+    follows the safe rate. Without, it is only a deduction from profit tax."""
     loan_years: Annotated[float, Field(ge=1, le=200)] = 20
     """The loan is repaid in equal parts, from the first day of production."""
 
@@ -45,10 +48,11 @@ class TaxSettings(Settings):
                 raise ValueError("profit_rate and rent_rate together must stay below 1")
         return self
 
-    def in_force(self, year: int) -> Taxes:
+    def in_force(self, year: int, usual_interest: float = _DEBT_RATE) -> Taxes:
         """The rules of one year. Investors expect them to last."""
         rules = {name: in_year(v, year) if isinstance(v, dict) else v for name, v in self}
-        return Taxes(**rules)
+        interest = usual_interest if self.debt_rate is None else self.debt_rate
+        return Taxes(**rules | {"debt_rate": interest})
 
 
 @dataclass(frozen=True)

@@ -39,14 +39,20 @@ class Outlook:
     """For one MWh of yearly production."""
     first_year_ahead: Mask
     """False for a plant that is already being paid, so that a lump sum is not counted again."""
+    capture: Numbers = 1.0
+    """The price that a plant's output is expected to fetch, over the mean price."""
+    output: Numbers = 1.0
+    output_growth: Numbers = 0.0
+    """Expected output in today's climate over `production_mwh`, and its yearly growth."""
 
     def annuity(self, growth: float = 0.0) -> Numbers:
         """The present value of 1 a MWh in today's money while the scheme pays, if it grows so."""
-        return annuity_factor(self.discount_rate, growth, self.start, self.end)
+        growing = growth + self.output_growth
+        return self.output * annuity_factor(self.discount_rate, growing, self.start, self.end)
 
     def market_revenue(self) -> Numbers:
         """The present value of selling at the power price while the scheme pays."""
-        return self.power_price * self.annuity(self.power_drift)
+        return self.power_price * self.capture * self.annuity(self.power_drift)
 
 
 @dataclass(frozen=True)

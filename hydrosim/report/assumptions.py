@@ -32,6 +32,11 @@ _MAIN = (
     ("licenses.extension_chance", "Chance of getting each", _RATE),
     ("plants.maintenance_cost", "Maintenance", _MONEY),
     ("plants.life_years", "Life of a plant", "years"),
+    ("licenses.quote_spread", "Spread of quotes for a site", _RATE),
+    ("licenses.ready_years", "Time to make a license ready", "years"),
+    ("industry.capacity_mw", "Most under construction, at first", "MW"),
+    ("financing.safe_rate", "Safe rate", _RATE),
+    ("financing.risk_premium", "Owners' premium for price risk", _RATE),
     ("investors.required_return", "Required return", _RATE),
     ("investors.professional.return_premium", "On top of it, for professionals", _RATE),
     ("investors.non_professional.return_premium", "On top of it, for non-professionals", _RATE),
@@ -48,7 +53,7 @@ _MAIN = (
     ("social_discount_rate", "Discount rate for support", _RATE),
 )
 _ONLY_IF_DRAWN = ("count", "mean_capacity_mw", "professional_cost", "non_professional_cost")
-_UNLESS_ZERO = ("return_premium", "anchoring")
+_UNLESS_ZERO = ("return_premium", "anchoring", "quote_spread", "ready_years")
 _TERMS = {
     "premium": "{} on top of the power price",
     "price": "a price of {}",
@@ -67,7 +72,8 @@ _SHARED_TERMS = ("kind", "enabled", "timeline", "deduct_years_run")
 def main_assumptions(manifest: Manifest, baseline: str) -> Listing:
     """The settings that matter most, as the baseline has them."""
     settings = manifest["variants"][baseline]
-    defaults = ScenarioSettings.model_validate({"start_year": 2000, "end_year": 2000})
+    bare = {"start_year": 2000, "end_year": 2000, "financing": settings.get("financing") and {}}
+    defaults = ScenarioSettings.model_validate(bare)
     default_values, cited = defaults.model_dump(mode="json"), _cited(manifest, baseline)
     skipped = [f"licenses.{name}" for name in _ONLY_IF_DRAWN if settings["licenses"]["file"]]
     rows, swept = [], swept_keys(manifest, baseline)

@@ -26,7 +26,11 @@ _RULES = {
 }
 _WHY_IT_WAITS = {
     "blocked": "the grid or an appeal blocked it",
+    "preparing": "its plans, rights and offers were not ready",
+    "grid_stop": "the region's grid took no new plants",
     "unprofitable": "building did not pay",
+    "quote": "building would have paid at the site's usual cost, but not at the latest quote",
+    "queue": "the owner wanted to build, but the industry had no room",
     "option": "building paid, but the owner's rule valued waiting more",
     "capital": "it cost more than the owner had left of the year's capital",
     "budget": "the scheme's budget was used up",
@@ -96,7 +100,10 @@ def explain(results: Source, license_id: str, *, run: int | None = None) -> Stor
     steps = rows("license_events", "date")
     paragraphs = [_introduction(license_row, chosen.currency)]
     lapsed = steps.date[(steps.event == "expired") & (steps.date.dt.year < chosen.start_year)]
-    if len(lapsed):
+    if license_row.status != "unused":
+        state = "runs" if license_row.status == "built" else "is being built"
+        paragraphs.append(f"Its plant {state} when the run begins, so it is never reviewed.")
+    elif len(lapsed):
         # `decisions` has the expiry on the run's first day, since it has no earlier days.
         reviews = reviews[:0]
         paragraphs.append(

@@ -23,6 +23,8 @@ class Recorder:
 
     def __init__(self, detail: str) -> None:
         self._kept = {name for name, table in TABLES.items() if table.compact or detail == "full"}
+        if detail == "orders":
+            self._kept = {"runs", "licenses", "license_events", "investments"}
         self._blocks: defaultdict[str, list[tuple[int, dict[str, Any]]]] = defaultdict(list)
         self._rows: defaultdict[str, list[dict[str, Any]]] = defaultdict(list)
 

@@ -89,6 +89,11 @@ TABLES: dict[str, Table] = {
         _text("price_area", "Where it lies, which sets its river's flow."),
         _number("investment_cost", "money per MWh a year", "At the prices of `granted_date`."),
         Column("has_reservoir", "bool", "", "Whether its plant can store water."),
+        _text(
+            "status",
+            "On the run's first day: `built`, `under_construction`, or else `unused`.",
+            default="unused",
+        ),
     ),
     "license_events": _table(
         "step in a license's life",
@@ -96,9 +101,10 @@ TABLES: dict[str, Table] = {
         _LICENSE,
         _text(
             "event",
-            "`granted`, `blocked_by_grid`, `blocked_by_appeal`, `unblocked`, `extended`, "
-            "`expired`, `awarded`, `award_lapsed`, `ordered`, `online`, `refurbished`, `upgraded` "
-            "or `retired`.",
+            "`granted`, `blocked_by_grid`, `blocked_by_appeal`, `blocked_by_preparation`, "
+            "`blocked_by_grid_stop`, `unblocked`, `extended`, `expired`, `awarded`, "
+            "`award_lapsed`, `ordered`, `hurried` or `too_late` (for a deadline), `online`, "
+            "`refurbished`, `upgraded` or `retired`.",
         ),
         compact=False,
     ),
@@ -109,8 +115,10 @@ TABLES: dict[str, Table] = {
         _text("action", "`invest`, `wait`, `blocked` or `expire`."),
         _text(
             "reason",
-            "Why it waits: `unprofitable`, `option` (waiting is worth more), `capital` (the "
-            "owner's limit) or `budget` (the scheme's). Empty for other actions.",
+            "Why it waits: `unprofitable`, `quote` (it would pay at the site's usual cost), "
+            "`option` (waiting is worth more), `capital` (the owner's limit), `budget` (the "
+            "scheme's) or `queue` (the industry's). Why it is blocked: `preparing`, `grid_stop`, "
+            "or empty for its own grid connection or an appeal.",
         ),
         _number("power_price", "money per MWh", "The long-term price on the forward curve."),
         _number(
@@ -136,20 +144,21 @@ TABLES: dict[str, Table] = {
         compact=False,
     ),
     "investments": _table(
-        "plant ordered or upgraded",
+        "plant that is ordered or upgraded in the run, or is being built when it starts",
         _LICENSE,
         _date("decided_date", "When it was ordered and paid for."),
         _date("online_date", "Its first day of production, which may be after the run ends."),
         _CAPACITY,
         _PRODUCTION,
         _number("capex", "money", "The investment."),
-        _number("npv", "money", "As its owner believed when ordering it."),
+        _number("npv", "money", "As its owner believed. Empty if ordered before the run."),
         _number("expected_support", "money", "The part of `npv` that came from schemes."),
         _number(
             "promised_support", "money", "The part of that from schemes that were not yet law."
         ),
         _number("discount_rate", "a year", "The return that its owner required."),
         _text("kind", "`new` or `upgrade`. An upgrade's row holds what it adds."),
+        _number("debt_share", "", "The share of the investment that was borrowed."),
     ),
     "market_days": _table(
         "day",
@@ -225,7 +234,7 @@ TABLES: dict[str, Table] = {
         _number("penalty_price", "money per MWh", "For each missing certificate."),
     ),
     "returns": _table(
-        "plant that has come online when the run ends",
+        "plant that has come online in the run",
         _LICENSE,
         _number(
             "realized_return",

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 
+from hydrosim.keys.base import in_year
 from hydrosim.policy.scheme import Scheme
 from hydrosim.scenario.schema import ScenarioSettings
 
@@ -17,6 +18,7 @@ _PER_MWH = ("premium", "price", "strike", "max_price")
 def cautions(settings: ScenarioSettings) -> Iterator[str]:
     """Notes for `check`, the summary and the report."""
     investors, target = settings.investors, settings.target
+    yield from _cost_of_debt(settings)
     if investors.anchoring >= 0.5:
         yield (
             f"Investors are anchored: they go {investors.anchoring:.0%} by habit, asking a return "
@@ -49,6 +51,20 @@ def cautions(settings: ScenarioSettings) -> Iterator[str]:
             f"These defaults are amounts in euros, now read as {settings.currency}: "
             f"{', '.join(unset)}. Set them, and check investors.professional.capital_limit."
         )
+
+
+def _cost_of_debt(settings: ScenarioSettings) -> Iterator[str]:
+    rate, financing = settings.tax.debt_rate, settings.financing
+    if rate is None or "debt_rate" not in settings.tax.model_fields_set:
+        return
+    if financing is None:
+        yield (
+            "tax.debt_rate only sets the interest that plants deduct from profit tax, and their "
+            "debt service, so a higher rate builds more. For dearer debt to raise the cost of "
+            "capital, add a table [financing]."
+        )
+    elif rate < in_year(financing.safe_rate, settings.start_year):
+        yield f"tax.debt_rate ({rate:g}) is below financing.safe_rate, as for a subsidized loan."
 
 
 def _prices_per_kwh(settings: ScenarioSettings) -> Iterator[str]:

@@ -30,9 +30,12 @@ def _series_that_start_late(settings: ScenarioSettings) -> Iterator[str]:
     schedules = {
         "power.level": settings.power.level,
         "power.drift": settings.power.drift,
-        "investors.required_return": settings.investors.required_return,
         **{f"tax.{key}": value for key, value in settings.tax if isinstance(value, dict)},
     }
+    if settings.investors.required_return:
+        schedules["investors.required_return"] = settings.investors.required_return
+    if settings.financing:
+        schedules["financing.safe_rate"] = settings.financing.safe_rate
     if not settings.licenses.file:
         schedules["licenses.arrivals"] = settings.licenses.arrivals
     if settings.contracts:
@@ -57,10 +60,11 @@ def _no_licenses(settings: ScenarioSettings) -> Iterator[str]:
 
 def _returns_too_low(settings: ScenarioSettings) -> Iterator[str]:
     investors = settings.investors
+    source = "the rate of [financing]" if settings.financing else "investors.required_return"
     for number, behavior in enumerate(investors.behaviors()):
         for year in range(settings.start_year, settings.end_year + 2):
-            kind, rate = INVESTOR_TYPES[number], investors.discount_rates(year)[number]
-            asks = f"investors.required_return with investors.{kind}.return_premium is {rate:g}"
+            kind, rate = INVESTOR_TYPES[number], settings.capital(year).discount_rates[number]
+            asks = f"{source} with investors.{kind}.return_premium is {rate:g}"
             if rate <= 0:
                 yield f"{asks} in {year}. Raise it above 0."
             if rate < investors.expected_cost_growth and behavior.rule.get("real_options"):

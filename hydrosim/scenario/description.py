@@ -47,6 +47,9 @@ def _facts(variant: Variant) -> dict[str, str]:
             + f"; a review every {each.review_months} months"
             for kind, each in zip(INVESTOR_TYPES, settings.investors.behaviors(), strict=True)
         },
+        "Fleet": _fleet(variant),
+        "Frictions": _frictions(settings),
+        "Capital": _capital(settings),
         "Plants": _plants(settings),
         "Rivers": f"measured, from {settings.rivers.file}" if settings.rivers.file else "modeled",
         "Power price": f"replayed to {max(levels)}, then random"
@@ -54,6 +57,36 @@ def _facts(variant: Variant) -> dict[str, str]:
         else f"random, from {levels[max(levels)]:g}",
         "Support": f"\n{'':20}".join(schemes) or "none",
     }
+
+
+def _fleet(variant: Variant) -> str:
+    totals, files = variant.settings.fleet, (variant.license_file, variant.fleet_file)
+    status = [each for file in files if file for each in file.rows["status"]]
+    drawn = variant.fleet_file is None
+    running = status.count("built") + totals.count * drawn
+    building = status.count("under_construction") + totals.building_count * drawn
+    plants = f"{running:,} plants run and {building:,} are being built"
+    return plants if running + building else "none"
+
+
+def _frictions(settings: ScenarioSettings) -> str:
+    licenses, plants, industry = settings.licenses, settings.plants, settings.industry
+    phrases = {
+        f"quotes vary by {licenses.quote_spread:.0%}": licenses.quote_spread,
+        f"{licenses.ready_years:.2g} years to get ready": licenses.ready_years,
+        f"{(industry and industry.capacity_mw) or 0:,.0f} MW can be built at once": industry,
+        f"building time varies by {plants.build_risk:.0%}": plants.build_risk,
+        "owners can hurry": plants.hurry_share,
+        "a grid stop": licenses.grid_stop,
+    }
+    return "; ".join(phrase for phrase, is_on in phrases.items() if is_on) or "none"
+
+
+def _capital(settings: ScenarioSettings) -> str:
+    capital = settings.capital(settings.start_year)
+    rates = " and ".join(dict.fromkeys(f"{rate:.1%}" for rate in capital.discount_rates))
+    relief = f", and {100 * capital.price_risk:.1f} points less on fixed revenue"
+    return f"{rates} required in {settings.start_year}" + relief * bool(capital.price_risk)
 
 
 def _plants(settings: ScenarioSettings) -> str:

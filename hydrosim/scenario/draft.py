@@ -3,6 +3,7 @@
 from dataclasses import dataclass, field
 from functools import partial
 
+from hydrosim.agents.license_settings import FleetTotals
 from hydrosim.errors import InputError
 from hydrosim.keys.base import key_in_variant
 from hydrosim.scenario.checks import problems
@@ -48,8 +49,9 @@ class Draft:
         settings = validate(ScenarioSettings, document, partial(_source, layers, label))
         if problem := next(problems(settings), None):
             raise InputError(f"{label}: {problem}")
-        _refuse_unused(settings, layers)
-        return files.variant(self.name, self.is_baseline, settings)
+        variant = files.variant(self.name, self.is_baseline, settings)
+        _refuse_unused(variant, layers)
+        return variant
 
 
 def _source(layers: Layers, default: str, key: str) -> str:
@@ -59,29 +61,32 @@ def _source(layers: Layers, default: str, key: str) -> str:
 
 
 # What a file makes pointless: the keys that describe what it replaces.
-_REPLACED_BY_FILE = {
+_REPLACED_BY_FILE: dict[str, tuple[str, ...]] = {
     "licenses": (
-        "count",
-        "arrivals",
-        "last_grant_year",
-        "waiting_at_start",
-        "mean_capacity_mw",
-        "max_capacity_mw",
-        "size_concentration",
-        "full_load_hours",
-        "hours_spread",
-        "area_shares",
-        "professional_share",
-        "per_professional",
+        *("count", "arrivals", "last_grant_year", "waiting_at_start"),
+        *("mean_capacity_mw", "exact_mw"),
     ),
+    "fleet": tuple(FleetTotals.model_fields),
     "rivers": ("areas", "correlation", "slow_share", "fast_half_life_days", "slow_half_life_days"),
+}
+# The same for a license file that has these columns filled in, unless a fleet is drawn by them.
+_REPLACED_BY_COLUMN = {
+    "capacity_mw": ("max_capacity_mw", "size_concentration"),
+    "production_gwh": ("full_load_hours", "hours_spread"),
+    "price_area": ("area_shares",),
+    "owner": ("professional_share", "per_professional"),
+    "investment_cost": ("scale_economy",),
 }
 
 
-def _refuse_unused(settings: ScenarioSettings, layers: Layers) -> None:
+def _refuse_unused(variant: Variant, layers: Layers) -> None:
     """Refuse a key that is set beside or after a file that replaces it. An inherited one yields."""
-    for table, names in _REPLACED_BY_FILE.items():
-        if getattr(settings, table).file:
+    replaced, fleet = dict(_REPLACED_BY_FILE), variant.settings.fleet
+    if (file := variant.license_file) and not (fleet.count or fleet.building_count or fleet.file):
+        for column, names in _REPLACED_BY_COLUMN.items():
+            replaced["licenses"] += () if file.lacks(column) else names
+    for table, names in replaced.items():
+        if getattr(variant.settings, table).file:
             setters = [n for n, (_, layer) in enumerate(layers) if lookup(layer, f"{table}.file")]
             for source, layer in layers[max(setters, default=0) :]:
                 for key in (f"{table}.{name}" for name in names):

@@ -6,7 +6,7 @@ from typing import Any, TypeVar
 
 import pandas as pd
 
-from hydrosim.agents.settings import MOST_LICENSES
+from hydrosim.agents.license_settings import MOST_LICENSES
 from hydrosim.errors import InputError
 from hydrosim.inputs.format import FileFormat
 from hydrosim.inputs.licenses import LicenseFile, read_licenses
@@ -18,17 +18,12 @@ from hydrosim.numerics.days import day_of
 from hydrosim.plant.rivers import whole_years
 from hydrosim.scenario.cautions import cautions
 from hydrosim.scenario.documents import Document, lookup, override
+from hydrosim.scenario.license_checks import check_areas, check_licenses, drawn_notes
 from hydrosim.scenario.schema import ScenarioSettings
 from hydrosim.scenario.validation import validate
 from hydrosim.scenario.variant import Variant
 
 _Read = TypeVar("_Read")
-
-_REGISTER_NOTE = (
-    "NVE's register has no costs or license dates, so both are drawn: costs from the scenario's "
-    "distribution, and each grant one building time and one random time to decide (a mean of 1.5 "
-    "years for professionals, 0.92 for others) before the plant's real commissioning."
-)
 
 
 class InputFiles:
@@ -56,13 +51,15 @@ class InputFiles:
 
     def variant(self, name: str, is_baseline: bool, settings: ScenarioSettings) -> Variant:
         """Read what the settings name."""
-        licenses, flows = self._licenses(settings), self._flows(settings)
-        _check_areas(settings, licenses, flows)
+        licenses, fleet = self._licenses(settings, "licenses"), self._licenses(settings, "fleet")
+        flows = self._flows(settings)
+        check_areas(settings, {"licenses": licenses, "fleet": fleet}, flows)
+        self._notes += check_licenses(settings, licenses, fleet)
         spot = self._spot(settings)
         self._notes += cautions(settings)
         files, notes = tuple(dict.fromkeys(self._files)), tuple(dict.fromkeys(self._notes))
         self._files, self._notes = [], []
-        return Variant(name, is_baseline, settings, licenses, flows, spot, files, notes)
+        return Variant(name, is_baseline, settings, licenses, fleet, flows, spot, files, notes)
 
     def _once(self, read: Callable[..., _Read], path: str, *args: Any, **options: Any) -> _Read:
         call = repr((read.__name__, path, args, options))
@@ -73,25 +70,24 @@ class InputFiles:
         result: _Read = self._read[call]
         return result
 
-    def _licenses(self, settings: ScenarioSettings) -> LicenseFile | None:
-        if not (path := settings.licenses.file):
+    def _licenses(self, settings: ScenarioSettings, table: str) -> LicenseFile | None:
+        given, stop = getattr(settings, table), settings.licenses.grid_stop
+        if not (path := given.file):
             return None
         file = self._once(
             read_licenses,
             path,
-            settings.licenses.format,
-            "licenses.format",
+            given.format,
+            f"{table}.format",
             start_year=settings.start_year,
+            build_years=settings.plants.build_years,
+            bad_rows=settings.licenses.bad_rows,
+            region=stop and stop.region,
+            as_fleet=table == "fleet",
         )
         if len(file.rows) > MOST_LICENSES:
             raise InputError(f"{path}: a run holds at most {MOST_LICENSES:,} licenses. Split it.")
-        if file.is_register:
-            self._notes.append(_REGISTER_NOTE)
-        elif early := int((file.rows["granted_date"].dt.year < settings.start_year).sum()):
-            self._notes.append(
-                f"Granted before the run: {early} of the licenses. They are first reviewed on its "
-                "first day, unless their terms have run out by then."
-            )
+        self._notes += drawn_notes(Path(path).name, file, settings.start_year)
         return file
 
     def _flows(self, settings: ScenarioSettings) -> pd.DataFrame | None:
@@ -147,22 +143,3 @@ class InputFiles:
                     f"{file.currency} that one {settings.currency} cost that year."
                 )
         return prices
-
-
-def _check_areas(
-    settings: ScenarioSettings, licenses: LicenseFile | None, flows: pd.DataFrame | None
-) -> None:
-    rivers = list(settings.rivers.seasons() if flows is None else flows.columns)
-    used = licenses.rows["price_area"] if licenses else settings.licenses.area_shares
-    for area in dict.fromkeys(used):
-        if area not in rivers and (licenses or settings.licenses.area_shares[area]):
-            where = settings.licenses.file or "licenses.area_shares"
-            fix = (
-                f"a station to {settings.rivers.file}"
-                if flows is not None
-                else f"[rivers.areas.{area}]"
-            )
-            raise InputError(
-                f"{where}: price area {area} has no river; those that do are "
-                f"{', '.join(rivers)}. Correct the area, or add {fix}."
-            )

@@ -60,7 +60,7 @@ def _with_full_paths(value: Any, folder: Path, key: str = "") -> Any:
     """`value`, which stands at `key`, with the paths of input files taken from `folder`."""
     if isinstance(value, dict):
         return {name: _with_full_paths(v, folder, f"{key}.{name}") for name, v in value.items()}
-    if not f".{key}".endswith((".licenses.file", ".rivers.file", ".power.spot_files", ".quota")):
+    if not f".{key}".endswith((".file", ".power.spot_files", ".quota")):
         return value
     if isinstance(value, list):
         return [_with_full_paths(entry, folder, key) for entry in value]

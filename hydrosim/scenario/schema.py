@@ -4,8 +4,12 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import BeforeValidator, Field, SerializeAsAny, model_validator
 
-from hydrosim.agents.settings import InvestorSettings, Population
+from hydrosim.agents.capital import Capital, FinancingSettings, capital
+from hydrosim.agents.industry import IndustrySettings
+from hydrosim.agents.license_settings import FleetTotals, Population
+from hydrosim.agents.settings import InvestorSettings
 from hydrosim.inputs.format import FileFormat
+from hydrosim.inputs.license_status import BadRows
 from hydrosim.keys.base import ByYear, Positive, Rate, Settings, Year
 from hydrosim.markets.settings import CertificateSettings, ContractSettings, PowerModel
 from hydrosim.plant.settings import PlantSettings, ReservoirSettings, RiverModel
@@ -23,6 +27,18 @@ class LicenseSettings(Population):
 
     file: str | None = None
     """A license table or NVE's register, in place of drawn licenses."""
+    format: FileFormat = Field(default_factory=FileFormat)
+    """How to read it, where that cannot be told from the file."""
+    bad_rows: BadRows = "refuse"
+    """For a row with an unknown status, or an online date before its grant: `refuse` the file,
+    `drop` the row, or `repair` it by taking the online date at its word."""
+
+
+class FleetSettings(FleetTotals):
+    """The plants that exist when the run starts, beside any in `licenses.file`."""
+
+    file: str | None = None
+    """NVE's register or a license table, whose existing plants replace the drawn ones."""
     format: FileFormat = Field(default_factory=FileFormat)
     """How to read it, where that cannot be told from the file."""
 
@@ -112,7 +128,12 @@ class ScenarioSettings(Settings):
     target: Target | None = None
     """A target to measure the build-out against."""
     licenses: LicenseSettings = Field(default_factory=LicenseSettings)
+    fleet: FleetSettings = Field(default_factory=FleetSettings)
     investors: InvestorSettings = Field(default_factory=lambda: InvestorSettings.model_validate({}))
+    financing: FinancingSettings | None = None
+    """Without this table, the required return is the same under every scheme."""
+    industry: IndustrySettings | None = None
+    """Without this table, any number of plants can be built at once."""
     plants: PlantSettings = Field(default_factory=PlantSettings)
     reservoirs: ReservoirSettings = Field(default_factory=ReservoirSettings)
     rivers: RiverSettings = Field(default_factory=RiverSettings)
@@ -127,6 +148,15 @@ class ScenarioSettings(Settings):
     certificates: MarketSettings = Field(default_factory=MarketSettings)
     output: Output = Field(default_factory=Output)
 
+    @model_validator(mode="before")
+    @classmethod
+    def _financing_sets_the_rates(cls, document: Any) -> Any:
+        if isinstance(document, dict) and isinstance(document.get("financing"), dict):
+            for table, key in (("investors", "required_return"), ("tax", "debt_rate")):
+                if isinstance(given := document.get(table, {}), dict):
+                    document = document | {table: {key: None} | given}
+        return document
+
     @model_validator(mode="after")
     def _years_make_sense(self) -> Self:
         start, end = self.start_year, self.end_year
@@ -135,6 +165,10 @@ class ScenarioSettings(Settings):
         if end - start >= LONGEST_RUN_YEARS:
             raise ValueError(f"a run has at most {LONGEST_RUN_YEARS} years. Lower end_year ({end})")
         return self
+
+    def capital(self, year: int) -> Capital:
+        """What money costs in a year, and the taxes then in force."""
+        return capital(year, self.investors, self.tax, self.financing)
 
     def enabled_schemes(self) -> dict[str, Scheme]:
         """The schemes that take part in the run."""

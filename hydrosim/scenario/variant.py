@@ -1,13 +1,14 @@
 """A variant: checked settings with their input files read. It is all that a run needs."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 import pandas as pd
 
-from hydrosim.agents import population
 from hydrosim.agents.license_table import CostIndex, LicenseTable
+from hydrosim.agents.listed import listed_licenses
+from hydrosim.agents.population import Draws
 from hydrosim.inputs.licenses import LicenseFile
 from hydrosim.numerics.days import Calendar
 from hydrosim.numerics.streams import Streams
@@ -23,6 +24,7 @@ class Variant:
     is_baseline: bool
     settings: ScenarioSettings
     license_file: LicenseFile | None
+    fleet_file: LicenseFile | None
     flows: pd.DataFrame | None
     spot_by_day: Mapping[int, float]
     files: tuple[Path, ...]
@@ -31,22 +33,20 @@ class Variant:
     """What was drawn, filled in or left out when reading them."""
     point: int = 0
     """Its place in the scenario's sweep."""
+    orders_only: bool = False
+    """A run fills only `runs`, `licenses`, `license_events` and `investments`, and leaves out the
+    work that does not bear on those."""
 
     def licenses(self, costs: CostIndex, streams: Streams) -> LicenseTable:
-        """The licenses of one replication."""
-        settings, file = self.settings, self.license_file
-        if file is None:
-            return population.drawn_licenses(settings.licenses, settings.start_year, costs, streams)
-        if not file.is_register:
-            return population.listed_licenses(file.rows)
-        return population.register_licenses(
-            file.rows,
-            settings.licenses,
-            settings.plants.build_years,
-            settings.start_year,
-            costs,
-            streams,
-        )
+        """The licenses of one replication, and then those of the fleet."""
+        settings, file, fleet = self.settings, self.license_file, self.settings.fleet
+        years = settings.start_year, settings.plants.build_years
+        draws = Draws(settings.licenses, *years, costs, streams)
+        table = listed_licenses(file.rows, draws) if file else draws.licenses()
+        draws = replace(draws, subject="fleet")
+        if self.fleet_file:
+            return table + listed_licenses(self.fleet_file.rows, draws)
+        return table + draws.fleet(fleet) if fleet.count or fleet.building_count else table
 
     def rivers(self, calendar: Calendar, streams: Streams) -> Rivers:
         """The weather of one replication."""

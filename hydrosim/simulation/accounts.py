@@ -51,9 +51,10 @@ class Accounts:
             (taxable if program.standing.terms.taxable else tax_free)[:] += payments
         support = taxable[sites] + tax_free[sites]
 
-        base, debt_service = self.tax_base(sites, year, power + taxable[sites], first, stop)
+        books = self.books(sites, year)
+        base, debt_service = self.tax_base(sites, books, power + taxable[sites], first, stop)
         base = replace(base, maintenance=base.maintenance + plants.refurbishment[sites])
-        bill = tax_bill(economy.taxes[year], plants.total_mw(sites), base)
+        bill = tax_bill(books.taxes, plants.total_mw(sites), base)
         tax = np.asarray(bill.total())
         cash_flow = power + support - base.maintenance - tax
         self.closed.append(ClosedYear(sites, first, stop, cash_flow, debt_service, support))
@@ -92,11 +93,11 @@ class Accounts:
         )
 
     def tax_base(
-        self, sites: Ints, year: int, revenue: Floats, first: Ints | Floats, stop: Ints | Floats
+        self, sites: Ints, books: Books, revenue: Floats, first: Ints | Floats, stop: Ints | Floats
     ) -> tuple[TaxBase, Floats]:
         """What plants are taxed on between two days, and their debt service, with any upgrade."""
         upgrades = self._plants.upgrades
-        books, ages = self.books(sites, year), self._ages(sites, first, stop)
+        ages = self._ages(sites, first, stop)
         base, debt_service = books.tax_base(revenue, *ages), books.debt_service(*ages)
         if not upgrades.capex[sites].any():
             return base, debt_service
@@ -112,8 +113,9 @@ class Accounts:
         """What the accounts of some plants rest on in a year."""
         plants, mwh = self._plants, self._plants.production_mwh[sites]
         maintenance = mwh * self._economy.maintenance_cost(plants.online_day[sites])
-        inflation = self._world.settings.inflation
-        return Books(self._economy.taxes[year], plants.capex[sites], mwh, maintenance, inflation)
+        share, rate = plants.debt_share[sites], plants.debt_rate[sites]
+        taxes = replace(self._economy.capital[year].taxes, debt_share=share, debt_rate=rate)
+        return Books(taxes, plants.capex[sites], mwh, maintenance, self._world.settings.inflation)
 
     def _ages(
         self, sites: Ints, first: Ints | Floats, stop: Ints | Floats

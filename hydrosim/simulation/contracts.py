@@ -63,11 +63,12 @@ class Contracts:
         world, now = self._world, self._world.published()
         price = in_year(settings.price, now.year)
         growth = now.inflation if settings.indexed else 0.0
-        break_even = break_even_contract(
+        plants = world.plants.as_ordered(sites, now)
+        break_even = plants.capture * break_even_contract(
             now.power_price,
             now.power_drift - settings.risk_premium,
             growth,
-            world.plants.as_ordered(sites, now).discount_rate,
+            plants.discount_rate,
             (until_day - now.today) / YEAR,
         )
         signs = np.asarray(price > break_even)

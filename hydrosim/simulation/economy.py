@@ -10,7 +10,9 @@ from hydrosim.numerics.days import YEAR, Calendar, Ints, date_of, new_year
 from hydrosim.numerics.streams import Streams
 from hydrosim.policy.auction import AuctionProgram
 from hydrosim.policy.kinds import Auction, Certificates
-from hydrosim.policy.program import Program, Published
+from hydrosim.policy.offers import Published
+from hydrosim.policy.pace import Pace
+from hydrosim.policy.program import Program
 from hydrosim.policy.timeline import standings
 from hydrosim.scenario.schema import ScenarioSettings
 from hydrosim.valuation.numbers import Floats
@@ -29,16 +31,18 @@ class Economy:
         licenses: Licenses,
     ) -> None:
         self._settings, self._first_day, self.power = settings, calendar.first_day, power
-        self.taxes = {year: settings.tax.in_force(year) for year in calendar.years}
-        self._rates = {year: settings.investors.discount_rates(year) for year in calendar.years}
+        self.capital = {year: settings.capital(year) for year in calendar.years}
+        self.cost_index = costs
         self._costs, self._maintenance = costs(calendar.days), self.maintenance_cost(calendar.days)
+        plant, sites = settings.plants, (licenses.table.capacity_mw, licenses.fates.build_days)
+        self.pace = Pace(plant.build_risk, plant.hurry_share, plant.hurry_cost)
         self.programs: list[Program] = []
         self.certificate_program: Program | None = None
         self.certificates: CertificateMarket | None = None
         for name, scheme in settings.enabled_schemes().items():
             history = standings(scheme, calendar.first_day, streams(f"policy {name}"))
             kind = AuctionProgram if isinstance(scheme, Auction) else Program
-            program = kind(name, history, licenses.table.capacity_mw, licenses.fates.build_days)
+            program = kind(name, history, *sites, self.pace)
             self.programs.append(program)
             if isinstance(scheme, Certificates):
                 market = CertificateMarket(settings.certificates, calendar, streams, power.shocks)
@@ -62,15 +66,18 @@ class Economy:
         """All that agents may know on a day."""
         settings, row = self._settings, today - self._first_day
         year, (level, drift) = date_of(today).year, self.power.long_end(today)
+        capital = self.capital[year]
         quote = self.certificates.quote(today) if self.certificates else (0.0, 0.0)
         return Published(
             today=today,
             year=year,
             inflation=settings.inflation,
-            discount_rates=self._rates[year],
+            discount_rates=capital.discount_rates,
+            price_risk=capital.price_risk,
+            extra_debt=capital.extra_debt,
             cost_index=self._costs.item(row),
             maintenance_cost=self._maintenance.item(row),
-            taxes=self.taxes[year],
+            taxes=capital.taxes,
             power_price=level,
             power_drift=settings.investors.expected_drift(drift, settings.inflation),
             power_volatility=settings.power.volatility,

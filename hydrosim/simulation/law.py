@@ -9,7 +9,8 @@ from hydrosim.markets.quotas import MWH_PER_TWH
 from hydrosim.numerics.clock import Hour
 from hydrosim.numerics.days import NEVER, Ints, Mask, day_of, whole_days
 from hydrosim.policy.auction import AuctionProgram
-from hydrosim.policy.program import Program, Projects
+from hydrosim.policy.offers import Projects
+from hydrosim.policy.program import Program
 from hydrosim.policy.timeline import Standing
 from hydrosim.simulation.reviews import Reviews
 from hydrosim.simulation.world import World

@@ -4,8 +4,10 @@ import os
 from functools import partial
 
 import mesa
+import numpy as np
 
 from hydrosim.agents.costing import Costing
+from hydrosim.agents.industry import Industry
 from hydrosim.agents.investors import Investors, create_investors
 from hydrosim.agents.license_table import CostIndex, draw_fates
 from hydrosim.agents.licenses import Licenses
@@ -23,7 +25,7 @@ from hydrosim.policy.auction import AuctionProgram
 from hydrosim.results.recorder import Recorder
 from hydrosim.scenario.loading import Scenario, load
 from hydrosim.scenario.variant import Variant
-from hydrosim.simulation import law, lifecycle, records, rounds
+from hydrosim.simulation import law, lifecycle, orders, records, rounds
 from hydrosim.simulation.accounts import Accounts
 from hydrosim.simulation.economy import Economy
 from hydrosim.simulation.fleets import create_fleet
@@ -73,15 +75,18 @@ class HydroModel(mesa.Model):  # type: ignore[misc]
         clock = Clock(settings.start_year, settings.end_year)
         calendar, costs = clock.calendar, CostIndex(settings.licenses, settings.price_year)
         table = variant.licenses(costs, streams)
-        fates = draw_fates(settings.licenses, plant, len(table), streams)
-        licenses = Licenses(table, fates, settings.licenses, costs, plant.life_years)
+        fates = draw_fates(settings.licenses, plant, table, streams)
+        licenses = Licenses(table, fates, settings.licenses, costs, plant.life_years, streams)
 
         rivers, spot = variant.rivers(calendar, streams), variant.spot_by_day
         power = PowerMarket(settings.power, calendar, streams, rivers.wetness(), spot)
         economy = Economy(settings, calendar, streams, power, costs, licenses)
         share = settings.reservoirs.share
-        stores = split(streams("license reservoir"), len(table), (share, 1 - share)) == 0
+        stores = np.zeros(len(table), dtype=bool)
+        for part in table.unused_first():
+            stores[part] = split(streams("license reservoir"), len(part), (share, 1 - share)) == 0
         fleet = create_fleet(variant, calendar, table, stores, rivers, power)
+        plants = Plants(licenses, fleet, stores, len(calendar))
 
         growth = settings.investors.expected_cost_growth
         outlays = partial(refurbishment_value, settings.reservoirs, stores, growth)
@@ -92,17 +97,21 @@ class HydroModel(mesa.Model):  # type: ignore[misc]
             economy.programs,
             Sizer(plant.size_choice, licenses, fleet.sites),
             Valuer(plant.life_years, costing, len(economy.programs), outlays if share else None),
+            Industry(settings.industry, plants.building_mw),
         )
-        plants = Plants(licenses, fleet, stores, len(calendar))
-        recorder = Recorder(settings.output.detail)
+        recorder = Recorder("orders" if variant.orders_only else settings.output.detail)
         return World(settings, clock, economy, licenses, plants, investors, recorder)
 
     def _start(self, world: World, reviews: Reviews) -> None:
         process = world.clock.process
-        process(rounds.daily(world))
-        process(rounds.yearly(world, self._accounts))
+        if self._variant.orders_only and not rounds.bear_on_orders(world):
+            process(rounds.monthly(world))
+        else:
+            process(rounds.daily(world))
+            process(rounds.yearly(world, self._accounts))
         process(reviews.monthly())
-        for site in range(len(world.licenses)):
+        orders.take_over_fleet(world)
+        for site in world.licenses.table.unused_first()[0].tolist():
             process(lifecycle.hold(world, site))
         for program in world.economy.programs:
             process(law.legislate(world, program, reviews))
@@ -117,8 +126,10 @@ class HydroModel(mesa.Model):  # type: ignore[misc]
     def _close(self) -> Recorder:
         """After the last step, record what is known only in the end."""
         world = self._world
-        record_returns(world, self._accounts)
         records.run(world, self._variant, self._streams)
+        if self._variant.orders_only:
+            return world.recorder
+        record_returns(world, self._accounts)
         records.market_days(world)
         if world.economy.certificates:
             # The last year is settled in April of the next, just as in a longer run.

@@ -2,18 +2,19 @@
 
 import numpy as np
 
-from hydrosim.agents.investors import BLOCKED, OUTCOMES, Review
+from hydrosim.agents.investors import BLOCKED, OUTCOMES, UNPROFITABLE, Review
 from hydrosim.agents.plants import Upgrades
 from hydrosim.agents.settings import INVESTOR_TYPES
 from hydrosim.agents.upgrades import Verdict
 from hydrosim.agents.worth import Worth
-from hydrosim.numerics.days import Mask
+from hydrosim.numerics.days import NEVER, Mask
 from hydrosim.numerics.streams import Streams
-from hydrosim.policy.program import Projects, Published
+from hydrosim.policy.offers import Projects, Published
 from hydrosim.scenario.variant import Variant
 from hydrosim.simulation.world import World
 
-_ACTIONS = np.array(["wait" if n > BLOCKED else name for n, name in enumerate(OUTCOMES)], object)
+_ACTIONS = np.array(["invest"] + ["blocked"] * (UNPROFITABLE - 1), dtype=object)
+_ACTIONS = np.append(_ACTIONS, ["wait"] * (len(OUTCOMES) - UNPROFITABLE))
 _REASONS = np.array([name if n > BLOCKED else None for n, name in enumerate(OUTCOMES)], object)
 
 
@@ -37,7 +38,7 @@ def decisions(world: World, review: Review, now: Published) -> None:
         power_value=worth["power_value"] * mwh,
         support_value=worth["support_value"] * mwh,
         net_cost=worth["cost"] * mwh,
-        discount_rate=projects.discount_rate,
+        discount_rate=projects.discount_rate - now.price_risk * worth["secured"],
         chosen_mw=projects.capacity_mw,
         chosen_gwh=mwh / 1000,
     )
@@ -56,10 +57,13 @@ def expiry(world: World, site: int) -> None:
     )
 
 
-def investments(world: World, orders: Projects, worth: Worth) -> None:
-    """A row for each new plant."""
-    support, mwh = worth.by_scheme[:, 1:], orders.production_mwh
+def investments(world: World, orders: Projects, worth: Worth | None, now: Published) -> None:
+    """A row for each new plant. What its owner believed is unknown if it was ordered earlier."""
     promised = [program.standing.status != "law" for program in world.economy.programs]
+    mwh = orders.production_mwh
+    npv, secured, support = mwh * np.nan, mwh * 0, np.zeros((len(mwh), len(promised)))
+    if worth is not None:
+        npv, secured, support = worth["npv"], worth["secured"], worth.by_scheme[:, 1:]
     world.recorder.block(
         "investments",
         len(mwh),
@@ -70,10 +74,11 @@ def investments(world: World, orders: Projects, worth: Worth) -> None:
         capacity_mw=orders.capacity_mw,
         production_gwh=mwh / 1000,
         capex=orders.capex,
-        npv=worth["npv"] * mwh,
+        npv=npv * mwh,
         expected_support=support.sum(axis=1) * mwh,
         promised_support=support @ promised * mwh,
-        discount_rate=orders.discount_rate,
+        discount_rate=orders.discount_rate - now.price_risk * secured,
+        debt_share=world.plants.debt_share[orders.sites],
     )
 
 
@@ -109,6 +114,7 @@ def upgrade_reviews(
         expected_support=0.0,
         promised_support=0.0,
         discount_rate=plants.discount_rate[chosen],
+        debt_share=world.plants.debt_share[plants.sites[chosen]],
     )
 
 
@@ -141,6 +147,11 @@ def run(world: World, variant: Variant, streams: Streams) -> None:
         price_area=licenses.price_area,
         investment_cost=licenses.investment_cost,
         has_reservoir=world.plants.has_reservoir,
+        status=np.select(
+            [licenses.online_day < world.clock.first_day, licenses.online_day < NEVER],
+            ["built", "under_construction"],
+            "unused",
+        ),
     )
     if world.licenses.history and world.recorder.keeps("license_events"):
         days, sites, events = zip(*world.licenses.history, strict=True)

@@ -13,7 +13,7 @@ from hydrosim.valuation.taxes import tax_bill
 
 
 def record_returns(world: World, accounts: Accounts) -> None:
-    """Record the return and the debt cover of each plant that has come online."""
+    """Record the return and the debt cover of each plant that has come online in the run."""
     end, plants = world.clock.last_day + 1, world.plants
     cash, debt, middle, support, whole = np.zeros((5, len(accounts.closed), len(world.licenses)))
     for row, year in enumerate(accounts.closed):
@@ -21,7 +21,7 @@ def record_returns(world: World, accounts: Accounts) -> None:
         middle[row, year.sites] = (year.from_day + year.until_day) / 2
         support[row, year.sites] = year.support
         whole[row, year.sites] = year.until_day - year.from_day >= 365
-    sites = np.flatnonzero(plants.online_day < end)
+    sites = np.flatnonzero((world.clock.first_day <= plants.online_day) & (plants.online_day < end))
     cash, debt, online = cash[:, sites], debt[:, sites], plants.online_day[sites]
     left = _value_left(world, accounts, sites)
     upgrade = -plants.upgrades.capex[sites]
@@ -53,11 +53,12 @@ def _value_left(world: World, accounts: Accounts, sites: Ints) -> Floats:
         age + np.arange(math.ceil(world.settings.plants.life_years) + 1)[:, None], life
     )
     ahead = np.maximum((edges[:-1] + edges[1:]) / 2 - age, 0)
-    price = now.power_price * np.exp(now.power_drift * ahead)
+    price = now.power_price * np.exp((now.power_drift + ordered.output_growth) * ahead)
+    price *= ordered.capture * ordered.output
     sales, mw = plants.total_mwh(sites), plants.total_mw(sites)
     days = plants.online_day[sites] + edges * YEAR
     base, _ = accounts.tax_base(
-        sites, world.settings.end_year, price * np.diff(edges, axis=0) * sales, days[:-1], days[1:]
+        sites, books, price * np.diff(edges, axis=0) * sales, days[:-1], days[1:]
     )
     tax = tax_bill(books.taxes, mw, base).total()
     cash = base.revenue - base.maintenance - tax

@@ -1,4 +1,4 @@
-"""When investors meet, and the orders that they then place.
+"""When investors meet.
 
 They meet on the first of a month, or on the day of news. When a license comes up never depends on
 anybody's rule.
@@ -12,11 +12,10 @@ from simpy.events import ProcessGenerator
 
 from hydrosim.agents.investors import INVEST
 from hydrosim.agents.upgrades import Candidates, refurbishment_due, review_upgrades
-from hydrosim.agents.worth import Worth
 from hydrosim.numerics.clock import Hour
 from hydrosim.numerics.days import NEVER, Ints, Mask, month_start, new_year
-from hydrosim.policy.program import Program, Projects, Published
-from hydrosim.simulation import lifecycle, records
+from hydrosim.policy.program import Program
+from hydrosim.simulation import orders, records
 from hydrosim.simulation.world import World
 
 
@@ -37,6 +36,8 @@ class Reviews:
             yield world.clock.until(today, Hour.REVIEW)
             due = world.licenses.call_up(today)
             due[agendas[month % cycle]] = True
+            world.licenses.requote(agendas[month % cycle])
+            world.investors.industry.adapt()
             for program in world.economy.programs:
                 if program.takes_orders(today):
                     last = program.last_order_day
@@ -64,19 +65,8 @@ class Reviews:
             now = world.published()
             review = world.investors.review(sites, now)
             if len(chosen := (review.outcome == INVEST).nonzero()[0]):
-                self._order(review.projects.where(chosen), review.worth.where(chosen), now)
+                orders.place(world, review.projects.where(chosen), review.worth.where(chosen), now)
             records.decisions(world, review, now)
-
-    def _order(self, orders: Projects, worth: Worth, now: Published) -> None:
-        world = self._world
-        world.plants.order(orders, now)
-        for site in orders.sites.tolist():
-            world.clock.process(lifecycle.operate(world, site))
-        for number, program in enumerate(world.economy.programs, start=1):
-            if program.takes_orders(now.today):
-                program.rely_on(orders.sites[worth.by_scheme[:, number] > 0])
-                world.admit(program, orders, now)
-        records.investments(world, orders, worth)
 
 
 def review_reservoirs(world: World) -> ProcessGenerator:

@@ -6,6 +6,7 @@ from dataclasses import asdict
 import numpy as np
 from simpy.events import ProcessGenerator
 
+from hydrosim.agents.beliefs import expect_yields
 from hydrosim.markets.certificates import Hydro
 from hydrosim.markets.competitors import CostCurve
 from hydrosim.markets.quotas import MWH_PER_TWH
@@ -38,6 +39,24 @@ def daily(world: World) -> ProcessGenerator:
         yield timeout(1)
 
 
+def bear_on_orders(world: World) -> bool:
+    """Whether dispatch, trade or the accounts can change what investors order."""
+    settings, economy = world.settings, world.economy
+    prices_are_known = economy.power.history_ends >= new_year(settings.end_year + 1)
+    market = settings.certificates
+    traded = market.pricing == "market" or (market.competitors and not prices_are_known)
+    budgets = (step.terms.budget for program in economy.programs for step in program.history)
+    return bool(economy.certificates and traded) or any(each is not None for each in budgets)
+
+
+def monthly(world: World) -> ProcessGenerator:
+    """All that investors need of the daily round, if it does not bear on their orders."""
+    for day in np.unique(month_start(world.clock.calendar.days)).tolist():
+        if day > world.economy.power.history_ends:
+            yield world.clock.until(day, Hour.MARKET)
+            world.economy.power.absorb(day, _new_supply_twh(world, day))
+
+
 def yearly(world: World, accounts: Accounts) -> ProcessGenerator:
     """Open each year, and close its accounts."""
     for year in world.clock.calendar.years[:-1]:
@@ -54,7 +73,7 @@ def _settle(world: World, year: int) -> ProcessGenerator:
 
 
 def _new_supply_twh(world: World, today: int) -> float:
-    since, plants = world.economy.power.history_ends, world.plants
+    since, plants = max(world.economy.power.history_ends, world.clock.first_day - 1), world.plants
     ours = float(plants.total_mwh(plants.running(today) & (plants.online_day > since)).sum())
     return ours / MWH_PER_TWH + world.economy.competitors_twh(since, today)
 
@@ -66,6 +85,7 @@ def _hydro(world: World) -> Hydro:
     def waiting() -> CostCurve:
         now = world.published()
         projects = world.licenses.quote(np.flatnonzero(world.licenses.unused), now)
+        projects = expect_yields(projects, world.plants.fleet.sites, now.today)
         income = world.investors.valuer.breakeven_income(projects, now, program)
         eligible = np.isfinite(income)
         return CostCurve.through(income[eligible], projects.production_mwh[eligible])

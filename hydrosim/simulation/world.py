@@ -6,7 +6,8 @@ from hydrosim.agents.investors import Investors
 from hydrosim.agents.licenses import Licenses
 from hydrosim.agents.plants import Plants
 from hydrosim.numerics.clock import Clock
-from hydrosim.policy.program import Program, Projects, Published
+from hydrosim.policy.offers import Projects, Published
+from hydrosim.policy.program import Program
 from hydrosim.results.recorder import Recorder
 from hydrosim.scenario.schema import ScenarioSettings
 from hydrosim.simulation.economy import Economy

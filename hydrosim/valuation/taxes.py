@@ -27,8 +27,8 @@ class Taxes:
     natural_resource_per_mwh: float = 0.0
     """Paid at or above the threshold, and credited in full against profit tax."""
     depreciation_years: float = 40.0
-    debt_share: float = 0.0
-    debt_rate: float = 0.0
+    debt_share: Numbers = 0.0
+    debt_rate: Numbers = 0.0
     loan_years: float = 20.0
     """The loan is repaid in equal parts over these years."""
 

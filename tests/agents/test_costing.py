@@ -18,7 +18,7 @@ def test_the_table_gives_what_the_formula_does_as_taxes_and_rates_change():
         sites, cost = chance.integers(0, 30, 50), chance.uniform(200, 900, 50)
         mw, rate = chance.choice([1, 5.49, 5.5, 9], 50), np.take(rates, types[sites])
         projects = SimpleNamespace(sites=sites, capacity_mw=mw, investment_cost=cost)
-        now = SimpleNamespace(discount_rates=rates, maintenance_cost=9.0, taxes=taxes)
+        now = SimpleNamespace(discount_rates=rates, maintenance_cost=9.0, taxes=taxes, extra_debt=0)
         plants = Plant(cost, 9.0, 0.025, 40, build_days[sites] / YEAR, mw)
         np.testing.assert_allclose(
             costing.net_cost(projects, now), net_cost(plants, rate, taxes), rtol=1e-11

@@ -1,9 +1,9 @@
 import numpy as np
 import pytest
 
+from hydrosim.agents.license_settings import Population
 from hydrosim.agents.license_table import CostIndex, draw_fates
 from hydrosim.agents.population import split
-from hydrosim.agents.settings import Population
 from hydrosim.numerics.days import new_year
 from hydrosim.numerics.streams import Streams
 from hydrosim.plant.settings import PlantSettings
@@ -43,9 +43,9 @@ def test_shares_are_dealt_exactly():
 
 def test_fates_have_the_stated_odds():
     population = Population(extensions=2, extension_chance=0.8)
-    fates = draw_fates(population, PlantSettings(), 50_000, Streams(0, 0))
+    fates = draw_fates(population, PlantSettings(), range(50_000), Streams(0, 0))
     assert np.bincount(fates.extensions) / 50_000 == pytest.approx([0.2, 0.16, 0.64], abs=0.01)
-    assert fates.grid_days.mean() / 365.25 == pytest.approx(0.15 * 3, rel=0.05)
+    assert fates.obstacles["grid"].mean() / 365.25 == pytest.approx(0.15 * 3, rel=0.05)
     assert (fates.build_days.min(), fates.build_days.max()) == (438, 657)
 
 

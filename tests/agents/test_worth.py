@@ -22,8 +22,9 @@ def offers():
 def posed(offers, holder):
     rows, by_scheme = np.zeros(COUNT, worth._ROW), np.zeros((COUNT, 4))
     rows["power"], rows["cost"], rows["deadline_years"] = 700.0, 800.0, -1.0
+    rows["revenue"] = 700.0
     for number, offer in enumerate(zip(*offers, strict=True), start=1):
-        worth._add(rows, by_scheme, number, np.zeros(COUNT, dtype=np.int64), *offer)
+        worth._add(rows, by_scheme, number, True, np.zeros(COUNT, dtype=np.int64), *offer)
     return rows, worth._pose(rows, holder, np.arange(COUNT) * 10, 1000, 4)
 
 
@@ -72,3 +73,10 @@ def test_the_npv_counts_every_scheme_and_the_trigger_becomes_a_price(offers):
     assert led["subsidy_price"] == pytest.approx(led["paid"] / led["unit"])
     assert led["subsidy_trigger"] == pytest.approx(2 * led["subsidy_price"])
     assert np.isnan(rows["subsidy_trigger"][rows["lead"] == 0]).all()
+
+
+def test_the_secured_share_is_what_the_schemes_fix_of_all_expected_revenue(offers):
+    _, paid, replaced, _, trust, wait, _ = offers
+    share, (rows, _) = trust * (wait == 0), posed(offers, np.zeros(COUNT, dtype=np.int64))
+    revenue = 700 + (share * (paid - replaced)).sum(axis=0)
+    assert rows["secured"] == pytest.approx((share * paid).sum(axis=0) / revenue)

@@ -20,6 +20,10 @@ REGISTER = (
     "5,Kraftverk,NA,2010-06-01,0.2,2.5,3\n"
     "6,Kraftverk,,2011-06-01,0,0,3\n"
 )
+COLUMNS = [
+    *("license_id", "owner", "granted_date", "capacity_mw", "production_gwh"),
+    *("investment_cost", "price_area"),
+]
 
 
 def read(path, start_year=2001, **settings):
@@ -29,7 +33,7 @@ def read(path, start_year=2001, **settings):
 def test_own_table(write):
     licenses = read(write(OWN))
     assert (licenses.is_register, licenses.notes) == (False, ())
-    assert licenses.rows.to_numpy().tolist() == [
+    assert licenses.rows[COLUMNS].to_numpy().tolist() == [
         ["007", "Sør Kraft", pd.Timestamp("2005-03-04"), 2.5, 9.1, 410, "NO1"],
         ["008", "", pd.Timestamp("2006-11-24"), 1.5, 4.4, 390, "Vest"],
     ]

@@ -60,7 +60,9 @@ def tables(aid="aid"):
     ]
     return {
         "runs": [run | setting | target for run in runs],
-        "licenses": [row | {"run_id": run} for run in range(4) for row in licenses],
+        "licenses": [
+            row | {"run_id": run, "status": "unused"} for run in range(4) for row in licenses
+        ],
         "investments": rows(
             "run_id license_id kind decided_date online_date capacity_mw production_gwh capex "
             "discount_rate",
