@@ -36,7 +36,7 @@ def counted_across(row: list[str]) -> Across | None:
     >>> counted_across(["Data", *(f"Vazao{day:02}" for day in range(1, 32))]).part
     'day'
     """
-    if len(row) < 12 or any(map(is_date, row)):
+    if len(row) < 12:
         return None
     months = {c: MONTHS[n] for c, cell in enumerate(row) if (n := name_key(cell)) in MONTHS}
     if sorted(months.values()) == list(range(1, 13)):
@@ -49,9 +49,9 @@ def counted_across(row: list[str]) -> Across | None:
     yearly = any(time_part(cell) in ("year", "day") for cell in row)
     for word in sorted(groups, key=lambda word: not names_a_measure(word)):
         counts = tuple(groups[word].values())
-        # Columns named Station 1 to Station 24 are not hours.
-        timely = len(word) <= 2 or time_part(word) or names_a_measure(word)
-        if timely and (part := _part_counted(counts, yearly)):
+        part = _part_counted(counts, yearly)
+        # Station 1 to Station 24 are not hours. That days are meant, the rows will show.
+        if part and (part == "day" or len(word) <= 2 or time_part(word) or names_a_measure(word)):
             return Across(part, tuple(groups[word]), counts)
     return None
 
@@ -59,7 +59,7 @@ def counted_across(row: list[str]) -> Across | None:
 def _part_counted(counts: tuple[str, ...], yearly: bool) -> Part | None:
     if not all(map(str.isdecimal, counts)):
         return "time" if len(set(counts)) >= 23 else None
-    numbers = list(dict.fromkeys(map(int, counts)))
+    numbers = sorted(set(map(int, counts)))
     if numbers[0] > 1 or numbers != list(range(numbers[0], numbers[-1] + 1)):
         return None
     if len(numbers) in PERIODS_A_DAY:

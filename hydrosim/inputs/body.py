@@ -128,7 +128,9 @@ def _records_across(grid: Grid, head: Head, rows: Ints) -> Mask:
         [matches(grid.column(c, rows), f"{POINT_NUMBER}|{COMMA_NUMBER}") for c in columns], axis=0
     )
     left = [plain(grid.column(column, rows)) for column in range(columns[0])]
-    timed = np.any([matches(cells, rf"\d.*|(?:{MONTH})\b.*") for cells in left], axis=0)
+    timed = np.zeros(len(rows), dtype=np.bool_)
+    for cells in left:
+        timed |= matches(cells, rf"\d.*|(?:{MONTH})\b.*")
     keep: Mask = numbers >= min(3, len(columns))
     if 2 * timed[keep].sum() >= keep.sum():
         keep &= np.all([is_blank(cells) for cells in left], axis=0)

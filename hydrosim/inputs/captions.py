@@ -31,7 +31,10 @@ def captions(table: Table, part: Literal["date", "year"]) -> Cells | None:
     current = None
     for start in np.unique([0, *blocks[blocks < len(table)]]):
         rows = (grid.row(row) for row in others[blocks == start][-100:])
-        texts = (" ".join(row)[:500] for row in rows if sum(map(str.isdigit, row)) < 12)
+        # The numbers in a header of days or hours are no date.
+        texts = (
+            " ".join(row[:2] if len(row) > 12 and all(row[2:12]) else row)[:500] for row in rows
+        )
         text = _ISSUED.sub("", fold(" | ".join(texts)))
         found = list(dict.fromkeys(match[0] for match in re.finditer(_PATTERNS[part], text)))
         if len(found) > 1:

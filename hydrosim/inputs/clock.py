@@ -17,7 +17,7 @@ from hydrosim.numerics.days import Ints, Mask
 _HOUR, _DAY = 60, 1440
 _ENDING = re.compile(r"(?<![a-z])(?:he|end|ending|ende|bis|til|slutt)(?![a-z])")
 _STARTING = re.compile(r"start|begin|from|von|fra")
-_UTC = re.compile(r"(?:utc|gmt)(?! ?[+-] ?0?[1-9])|\(tu\)")
+_UTC = re.compile(r"(?:utc|gmt)(?! ?[+-] ?0?[1-9]|.?offset)|\(tu\)")
 _ZONES = {"Europe/Oslo": "Central", "Europe/Helsinki": "Eastern", "Europe/London": "Western"}
 
 
@@ -39,7 +39,7 @@ def clocks_go_forward(days: Days) -> Mask:
 def with_times(table: Table, column: int, stamps: Stamps) -> Stamps:
     """The time on each day, from times such as `07:15` and `07 - 08` or from numbered periods."""
     cells = plain(table.cells(column))
-    cells = pc.replace_substring_regex(cells, r"^\pL+\.? ?|(?: ?[abh*]|\.0| uhr)$", "")
+    cells = pc.replace_substring_regex(cells, r"^\pL+\.? ?|(?: ?[abh*]|\.00?| uhr)$", "")
     quarters = pc.extract_regex(cells, r"^(?P<hour>\d\d?)q(?P<quarter>[1-4])$")
     if not quarters.null_count:
         hour, quarter = (np.asarray(part.cast(pa.int64())) for part in quarters.flatten())

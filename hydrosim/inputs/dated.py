@@ -3,6 +3,8 @@
 import re
 from dataclasses import dataclass, replace
 
+import pyarrow.compute as pc
+
 from hydrosim.inputs.captions import captions
 from hydrosim.inputs.grid import is_among, matches
 from hydrosim.inputs.numbers import holds_numbers
@@ -11,7 +13,7 @@ from hydrosim.inputs.source import Source
 from hydrosim.inputs.spelling import labels_for, name_key, time_part
 from hydrosim.inputs.stacking import stack
 from hydrosim.inputs.table import Table, Vocabulary
-from hydrosim.inputs.timing import Timing, find_date, find_time
+from hydrosim.inputs.timing import Timing, find_date, find_minute, find_time
 
 _COUNTER = re.compile(r"unnamed\d+|index|id|nr|sequence|weekday")
 
@@ -74,9 +76,9 @@ def read_dated(source: Source, vocabulary: Vocabulary, owner: str, wanted: str |
     values = [
         column
         for column, name in enumerate(table.names)
-        if column not in (*timing.date, timing.time, labels)
+        if column not in (*timing.date, timing.time, timing.minute, labels)
         and not _COUNTER.fullmatch(name_key(name))
-        and time_part(name) not in ("year", "month", "week", "day")
+        and time_part(name) in (None, "date")
         and holds_numbers(table, column)
     ]
     if values[1:] and table.names[values[0]] == "column 1":  # the index that pandas writes
@@ -97,10 +99,12 @@ def _timing(table: Table, owner: int | None) -> tuple[Table, Timing]:
     if timing.period != "day":
         return table, timing
     others = [column for column in columns if column not in timing.date]
-    once = len(timing.date) == 1 and len(table.distinct(timing.date[0])) == len(table)
-    if once and table.find("time") is None:
+    dates = table.cells(timing.date[0])
+    if len(timing.date) == 1 and pc.count_distinct(dates).as_py() == len(dates):
+        # Where no date comes twice, no numbers count the hours.
         others = [column for column in others if not holds_numbers(table, column)]
-    return table, replace(timing, time=find_time(table, others))
+    time = find_time(table, others)
+    return table, replace(timing, time=time, minute=find_minute(table, time))
 
 
 def _holds_labels(table: Table, column: int) -> bool:

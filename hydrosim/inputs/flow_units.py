@@ -49,7 +49,7 @@ _SCALED_BEFORE = re.compile(
 )
 _SCALED_AFTER = re.compile(r"\)? ?(?:[x×*] ?\d|/| per )")
 _LIKE_A_UNIT = re.compile(
-    r"[a-z]3\b|\w ?(?:/|per) ?(?:s|sec|min|h|d|day|yr|year|a)\b|\b(?:kcfs|mgd|gpm)\b"
+    r"\b\w?m3\b|\w ?/ ?(?:s|sec|min|h|d|day|yr|year)\b|\b(?:kcfs|mgd|gpm|gallons?|inch(?:es)?)\b"
 )
 _CLOCK_OR_DATE = re.compile(r"(?:yy|dd|hh)\W?mm|mm\W?(?:yy|dd)")
 

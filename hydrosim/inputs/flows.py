@@ -13,9 +13,10 @@ from hydrosim.inputs.languages import FLOW_WORD, OTHER_MEASURE, SIDE_WORD, TIME_
 from hydrosim.inputs.periods import Records
 from hydrosim.inputs.series import read_series, spans
 from hydrosim.inputs.source import Source
-from hydrosim.inputs.spelling import fold, labels_for
-from hydrosim.inputs.table import Table, Vocabulary
+from hydrosim.inputs.spelling import fold, is_unit, labels_for, name_key
+from hydrosim.inputs.table import Vocabulary
 
+_UNIT_COLUMNS = ("unit", "units", "enhet", "einheit", "unité", "unidad", "unidade")
 _LONGEST_FILLED = {"day": 7, "week": 9, "month": 31}
 
 FLOW_COLUMNS: Vocabulary = {
@@ -70,14 +71,16 @@ def read_records(source: Source, wanted: str | None) -> Records:
     dated, wanted = _select_station(read_dated(source, FLOW_COLUMNS, "station", wanted), wanted)
     table, column = dated.table, _flow_column(dated, wanted)
     series = read_series(table, dated.timing, column, signed=False)
-    label = " ".join([table.labels[column], series.unit, *_units_in_rows(table, column)])
+    label = " ".join([table.labels[column], series.unit, *_units_in_rows(dated, column)])
     return Records(series, dated.timing.period, label, table.titles, table.header_line)
 
 
-def _units_in_rows(table: Table, flows: int) -> list[str]:
+def _units_in_rows(dated: Dated, flows: int) -> list[str]:
     """What a column of units says, which must be the same in every row."""
-    for column in range(len(table.names)):
-        if column != flows and any(units_in(table.cell(0, column)[:80])):
+    table = dated.table
+    for column in sorted(set(range(len(table.names))) - {flows, *dated.timing.date}):
+        cell = table.cell(0, column)
+        if name_key(table.names[column]) in _UNIT_COLUMNS or (is_unit(cell) and _has_rate(cell)):
             return table.one_text(column)
     return []
 
@@ -128,11 +131,11 @@ def _flow_column(dated: Dated, wanted: str | None) -> int:
     labels = {column: fold(table.labels[column]) for column in dated.values}
     named = [c for c, text in labels.items() if FLOW_WORD.search(text) or _has_rate(text)]
     flows = named or [c for c, text in labels.items() if not OTHER_MEASURE.search(text)]
-    if not flows:
-        raise table.choose("flow", dated.values or range(len(table.names)))
+    if not dated.values:
+        return table.require("flow")
     flows = [c for c in flows if not SIDE_WORD.search(labels[c])] or flows
-    if len(flows := dated.likeliest(flows)) > 1:
-        raise table.choose("flow", flows)
+    if len(flows := dated.likeliest(flows)) != 1:
+        raise table.choose("flow", flows or dated.values)
     if len(dated.values) > 1:
         table.source.note(f'read the flow in "{table.names[flows[0]]}".')
     return flows[0]

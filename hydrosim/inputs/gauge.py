@@ -83,7 +83,7 @@ class Gauge:
             problem = f"{place} names several units" if stated else f"{heading} names no known unit"
             choices = listing([unit.name for unit in stated] or EXAMPLES)
             raise source.error(f"{problem}. Set {self.key}.unit to one of: {choices}.", line)
-        if place != "the heading":
+        if place != "the heading" or stated[0].name != "m3/s":
             source.note(f"flows are read as {stated[0].name}, as {place} says.")
         return stated[0]
 

@@ -41,12 +41,12 @@ TIME_COLUMNS = {
     "time": _words(
         "hours, hour, klokkeslett, klokke, kl, tid, timme, hr, he, hour ending, hora, ora, heure, "
         "stunde, uhrzeit, zeit, uur, tunti, godzina, hodina, period, periodo, período, période, "
-        "settlement period, trading period, interval"
+        "settlement period, trading period, interval, uhr, saat, óra, час, delivery hour"
     ),
     "year": _words("år, yyyy, yr, jahr, année, annee, año, ano, anno, jaar, vuosi, rok"),
     "month": _words("måned, månad, mnd, mm, monat, mois, mes, mês, mese, maand, kuukausi"),
     "week": _words("uke, vecka, woche, semaine, semana"),
-    "day": _words("dag, dd, tag, jour, día, dia, giorno, päivä"),
+    "day": _words("dag, dd, tag, jour, día, dia, giorno, päivä, doy, day of year"),
 }
 
 FLOW_WORD = re.compile(
@@ -63,9 +63,13 @@ SIDE_WORD = re.compile(
 )
 """Marks the extremes, grades and codes that stand beside a value."""
 
+PART_OF_HOUR = re.compile(r"minut|interval|quarter|kvart|viertel|cuarto|^(?:mi?n|qh)$")
+
+LABEL = r"\D+ \D+|\D+[:=]|lat(?:itude)?|lon(?:gitude)?|elevation|altitude|area|station|id|[nxy]"
+"""What stands before a fact about the file, where a record has its date."""
 SUMMARY = (
     r"(?:grand |sub)?(?:total|totals|totalt|totale|sum|summe|suma|summa|somme|gesamt|i alt|mean"
     r"|average|avg|snitt|gjennomsnitt|middel|medel|mittel|mittelwert|moyenne|m[eé]dia|promedio"
     r"|median|min|max|maks|m[ií]nim(?:um|o|a)|m[aá]xim(?:um|o|a)|base|peak|count|rows|records"
-    r"|antall|anzahl)\b[\d .:-]*"
+    r"|antall|anzahl|totaal|yhteensä|razem|celkem)\b[\d .:-]*"
 )

@@ -20,7 +20,7 @@ from hydrosim.inputs.rows import (
     is_text,
     resembles,
 )
-from hydrosim.inputs.spelling import is_date, is_number, is_unit, time_part
+from hydrosim.inputs.spelling import YEAR, is_date, is_number, is_unit, time_part
 
 Rows: TypeAlias = dict[int, list[str]]
 """The cells of rows that are not blank, by their place in the grid."""
@@ -102,16 +102,25 @@ def _dated_block(top: Rows) -> list[int]:
 
 def _head_across(top: Rows, block: list[int]) -> Head | None:
     """A header of hours, days, months or dates."""
-    for index, row in top.items():
-        if block and index > block[0]:
+    for index, below in itertools.pairwise([*top, -1]):
+        row, following = top[index], top.get(below, [""])
+        if block and (index > block[0] or (index == block[0] and len(block) > 1)):
             break
         if across := counted_across(row) or (None if block else dates_across(row)):
-            if across.columns[0] == 0:  # the first column has no heading, not even a blank one
+            if across.columns[0] == 0 and (len(following) != len(row) or _is_label(following[0])):
+                # The first column has no heading, not even a blank one.
                 across = replace(across, columns=tuple(column + 1 for column in across.columns))
                 row = ["", *row]
             titles = tuple(above for above in top if above < index)
-            return Head(titles, index, tuple(row), (), index + 1, 0, across=across)
+            units = (below,) * (below in top and _is_units(following))
+            return Head(
+                titles, index, tuple(row), units, max([index, *units]) + 1, 0, across=across
+            )
     return None
+
+
+def _is_label(cell: str) -> bool:
+    return not is_number(cell) or bool(re.fullmatch(YEAR, cell))
 
 
 def _head_above(top: Rows, block: list[int], is_name: Callable[[str], bool], spaced: bool) -> Head:
@@ -121,9 +130,8 @@ def _head_above(top: Rows, block: list[int], is_name: Callable[[str], bool], spa
     texts = {index: row for index, row in above.items() if _may_be_header(row, record, spaced)}
     near = list(texts)[-_HEADER_ROWS:]
     sure = [index for index in near if time_part("".join(texts[index][key : key + 1]))]
-    # Records whose values are missing come before the block.
     undated = list(
-        itertools.dropwhile(lambda index: _is_blank_record(above[index], key), reversed(above))
+        itertools.dropwhile(lambda index: _is_poor_record(above[index], record), reversed(above))
     )
     body = min(above.keys() - undated, default=block[0])
     header: int | None
@@ -141,9 +149,18 @@ def _head_above(top: Rows, block: list[int], is_name: Callable[[str], bool], spa
     return Head(titles, header, tuple(top[header]), units, body, known, dated=True)
 
 
-def _is_blank_record(row: list[str], key: int) -> bool:
-    """Whether a row is dated as the records are, and is no `Exported;2024-01-31`."""
-    return date_place(row) == key and len(row) > key + 1 and (key == 0 or not row[0])
+def _is_poor_record(row: list[str], record: list[str]) -> bool:
+    """Whether a row just above the block is a record without a value, or with a mistyped date."""
+    key = date_place(record) or 0
+    if len(row) <= key + 1:
+        return False
+    if date_place(row) == key:
+        return key == 0 or not row[0]  # and not `Exported;2024-01-31`
+    typos = sum(
+        a.isdigit() != b.isdigit()
+        for a, b in itertools.zip_longest(row[key], record[key], fillvalue=" ")
+    )
+    return is_date(record[key]) and typos <= 1 and resembles(row, record)
 
 
 def _may_be_header(row: list[str], record: list[str], spaced: bool) -> bool:

@@ -2,7 +2,7 @@
 
 import re
 
-from hydrosim.inputs.languages import SUMMARY
+from hydrosim.inputs.languages import LABEL, SUMMARY
 from hydrosim.inputs.spelling import (
     MISSING,
     fold,
@@ -71,7 +71,7 @@ def resembles(row: list[str], record: list[str]) -> bool:
     key = date_place(record)
     if key is not None and date_place(row) == key:
         return True
-    if is_remark(row) or is_summary(row) or re.fullmatch(r"\D+ \D+|\D+[:=]", row[0]):
+    if is_remark(row) or is_summary(row) or re.fullmatch(LABEL, fold(row[0])):
         return False
     cells = [cell for cell, model in zip(row, record, strict=False) if is_number(model)]
     values = [cell for cell in cells if fold(cell) not in MISSING]

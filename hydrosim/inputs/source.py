@@ -24,7 +24,7 @@ class Source:
         """An error that opens with the place. `row` is the number that an editor shows."""
         place = str(self.path)
         place += f", row {row}" if row is not None else ""
-        place += f", column {column}" if column is not None else ""
+        place += f", column {column.removeprefix('column ')}" if column is not None else ""
         return InputError(f"{place}: {problem}")
 
     def missing_setting(self, code: str | float) -> str:

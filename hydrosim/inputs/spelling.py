@@ -25,16 +25,16 @@ UNIT = (
 
 MONTH = "|".join(MONTHS)
 YEAR = r"(?:1[89]|2[01])\d\d"
-_GAP = r"(?: de |(?:st|nd|rd|th|er)?[-./, ]{1,2})"
-_WEEKDAY = r"(?:mon|tue|wed|thu|fri|sat|sun|man|tir|ons|tor|fre|lør|søn)[a-z]*[,.]? "
+_GAP = r"(?: de |(?:st|nd|rd|th|er)?[-./, 年月]{1,2})"
+_WEEKDAY = r"(?:mo|tu|we|th|fr|sa|su|man|tir|ons|tor|lør|søn|di|mi|do|so)[a-z]*[,.]? "
 DAY = rf"(?P<a>\d{{1,4}}|{MONTH}){_GAP}(?P<b>\d{{1,2}}|{MONTH}){_GAP}(?P<c>\d{{4}}|\d{{1,2}})"
 COMPACT_DAY = rf"({YEAR})(0[1-9]|1[0-2])(0[1-9]|[12]\d|3[01])"
 _MONTH_NUMBER, _DAY_NUMBER = rf"(?:0?[1-9]|1[0-2]|{MONTH})", r"(?:0?[1-9]|[12]\d|3[01])"
 CLOCK = (
     r"(?P<hour>\d{1,2})(?:[:.]?(?P<minute>\d\d)(?:[:.]?\d\d(?:[.,]\d+)?)?)? ?(?P<half>[ap]m)?"
-    r" ?(?P<zone>z|utc|gmt|\(?ces?t\)?|[+-]\d\d(?::?\d\d)?)?(?: ?- ?\d.*)?"
+    r" ?(?P<zone>z|utc|\(?[a-z]{2,3}t\)?|[+-]\d\d(?::?\d\d)?)?(?: ?(?:-|to) ?\d.*)?"
 )
-DATE = rf"(?:{_WEEKDAY})?{DAY}(?:(?:t|/|,? +(?:kl\.? ?)?){CLOCK}| - \d.*)?"
+DATE = rf"(?:{_WEEKDAY})?{DAY}[.日]?(?:(?:t|/|,? +(?:kl\.? ?)?){CLOCK}| - \d.*)?"
 
 _NUMBER = re.compile(rf"(?:{UNIT} ?)?(?:{POINT_NUMBER}|{COMMA_NUMBER})(?: ?{UNIT})?")
 _DATE = re.compile(rf"{DATE}|{COMPACT_DAY}(?:[t/ :]?\d[\d:]{{1,7}}z?)?")
@@ -132,7 +132,8 @@ def labels_for(wanted: str, labels: Sequence[str]) -> list[str]:
     >>> labels_for("fi", ["BZN|FI", "Fixed"]), labels_for("2.11", ["21.1", "2.11", "Q 2.11"])
     (['BZN|FI'], ['2.11'])
     """
-    word = re.compile(rf"(?<![^\W_])(?<!\d\.){re.escape(fold(wanted))}(?![^\W_]|\.\d)")
+    words = "[-_ ]".join(map(re.escape, re.split("[-_ ]", fold(wanted))))
+    word = re.compile(rf"(?<![^\W_])(?<!\d\.){words}(?![^\W_]|\.\d)")
     key = name_key(price_area(wanted))
     return (
         [label for label in labels if fold(wanted) in (fold(label), fold(shorten(label)))]

@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import replace
+from typing import Literal
 
 import numpy as np
 import pyarrow as pa
@@ -10,8 +11,8 @@ import pyarrow.compute as pc
 from hydrosim.inputs.across import Across
 from hydrosim.inputs.captions import captions
 from hydrosim.inputs.dates import Days
-from hydrosim.inputs.grid import Cells, Grid, by_rows, matches, plain
-from hydrosim.inputs.spelling import MONTH, YEAR
+from hydrosim.inputs.grid import Cells, Grid, by_rows, is_among, matches, plain
+from hydrosim.inputs.spelling import MISSING, MONTH, YEAR
 from hydrosim.inputs.table import Table
 from hydrosim.inputs.timing import Timing, find_date, find_time, read_months, read_stamps
 from hydrosim.numerics.days import Ints
@@ -30,15 +31,17 @@ def stack(table: Table, across: Across) -> tuple[Table, Timing] | None:
         return _long(table, across, date=counts), Timing((end,), place)
     found = find_date(table, rest)
     if across.part == "time":
-        if found is not None:
-            date = tuple(map(rest.index, found.date))
-            return (
-                (_long(table, across, time=counts), Timing(date, end))
-                if found.period == "day"
-                else None
-            )
-        dates = _each(_captions(table, "date"), across)
-        return _long(table, across, date=dates, time=counts), Timing((end,), end + 1)
+        if found is None:
+            dates = _captions(table, "date").take(np.arange(len(counts)) // len(across.counts))
+            long, timing = _long(table, across, date=dates, time=counts), Timing((end,), end + 1)
+        elif found.period == "day":
+            long = _long(table, across, time=counts)
+            timing = Timing(tuple(map(rest.index, found.date)), end)
+        else:
+            return None
+        # Most days have no hour 25. The first hour stays, to show where the count starts.
+        blank = is_among(plain(long.cells(len(long.names) - 1)), MISSING)
+        return long.only(~blank | is_among(counts, across.counts[:1])), timing
     numbers = np.array(across.counts, dtype=np.int64)
     if across.part == "day":
         starts = _month_starts(table, rest, found)
@@ -46,7 +49,8 @@ def stack(table: Table, across: Across) -> tuple[Table, Timing] | None:
             return None
         return _by_day(table, across, starts[:, None], numbers - 1), Timing((end,))
     # A year that starts in October has the label of that October.
-    since_1970 = 12 * (_years(table, rest)[:, None] - 1970 + (numbers < numbers[0])) + numbers - 1
+    later = (numbers < numbers[0]) & (np.diff(numbers) % 12 == 1).all()
+    since_1970 = 12 * (_years(table, rest)[:, None] - 1970 + later) + numbers - 1
     months = since_1970.astype("datetime64[M]")
     day = next((c for c in rest if _counts_days(table, c)), None)
     if day is None:
@@ -91,16 +95,12 @@ def _by_day(table: Table, across: Across, months: Days, offsets: Ints) -> Table:
     return long.only(real)
 
 
-def _each(cells: Cells, across: Across) -> Cells:
-    return cells.take(np.repeat(np.arange(len(cells)), len(across.columns)))
-
-
 def _texts(dates: Days) -> Cells:
     return pa.array(np.datetime_as_string(dates.ravel()), pa.string())
 
 
-def _captions(table: Table, part: str) -> Cells:
-    stated = captions(table, "date" if part == "date" else "year")
+def _captions(table: Table, part: Literal["date", "year"]) -> Cells:
+    stated = captions(table, part)
     if stated is None:
         problem = f"has no {part} in its rows or above them. Add a column with the {part}."
         raise table.source.error(problem, table.header_line)

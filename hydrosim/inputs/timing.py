@@ -13,12 +13,13 @@ from hydrosim.inputs.across import PERIODS_A_DAY
 from hydrosim.inputs.clock import by_their_starts, says_utc, with_times
 from hydrosim.inputs.dates import Stamps, calendar_days, read_dates
 from hydrosim.inputs.grid import matches, plain
-from hydrosim.inputs.languages import MONTHS
+from hydrosim.inputs.languages import MONTHS, PART_OF_HOUR
 from hydrosim.inputs.numbers import holds_numbers, whole_numbers
 from hydrosim.inputs.spelling import (
     fold,
     is_date,
     is_date_in_parts,
+    name_key,
     names_a_measure,
     year_and_month,
 )
@@ -33,10 +34,12 @@ class Timing:
     """The columns that date a row, and perhaps the one with its time of day."""
 
     date: tuple[int, ...]
-    """One that has it all, or the year, the month or week, and perhaps the day."""
+    """One that has it all, or the year and its day, week or month, and perhaps the month's day."""
     time: int | None = None
     period: Literal["day", "week", "month"] = "day"
     """The shortest that `date` can tell."""
+    minute: int | None = None
+    """The minute, or the number of the quarter, if `time` has only the hour."""
 
 
 def find_date(table: Table, among: Sequence[int]) -> Timing | None:
@@ -55,11 +58,15 @@ def find_date(table: Table, among: Sequence[int]) -> Timing | None:
         return Timing(parts)
     if (months := next((c for c in among if _holds_months(table, c)), None)) is not None:
         return Timing((months,), period="month")
-    if year is not None and day is None and week is not None:
+    if year is None:
+        return None
+    if day is not None:
+        through_the_year = name_key(table.names[day]) in ("doy", "dayofyear")
+        through_the_year |= max(_small_numbers(table, day), default=0) > 31
+        return Timing((year, day)) if through_the_year else None
+    if week is not None:
         return Timing((year, week), period="week")
-    if year is not None and day is None and month is not None:
-        return Timing((year, month), period="month")
-    return None
+    return None if month is None else Timing((year, month), period="month")
 
 
 def _holds_dates(table: Table, column: int) -> bool:
@@ -110,27 +117,40 @@ def find_time(table: Table, among: Sequence[int]) -> int | None:
     if "time" in table.source.format.columns:
         return named
     among = [c for c in among if not _holds_dates(table, c) and table.sample(c)]
-    if named in among and re.match(
-        r"\D{0,9}\d[\d\W]*(q\d|\w{0,3}|h\d\d)$", fold(table.sample(named)[0])
-    ):
+    if named in among and len(texts := table.distinct(named)) > 1 and any(map(_has_digit, texts)):
         return named
     for column in among:
         if all(re.fullmatch(_TIME, fold(cell)) for cell in table.sample(column, size=10)):
             return column
     numeric = [column for column in among if holds_numbers(table, column)]
-    for column in numeric[:-1]:
-        if _counts_through_the_day(table, column):
-            table.source.note(f"read the column {table.names[column]} as the time of day.")
+    for column in numeric if len(numeric) > 1 else []:
+        if not names_a_measure(table.names[column]) and _counts_through_the_day(table, column):
+            table.source.note(f'read "{table.names[column]}" as the time of day.')
             return column
     return None
 
 
+def _has_digit(text: str) -> bool:
+    return any(map(str.isdigit, text))
+
+
 def _counts_through_the_day(table: Table, column: int) -> bool:
-    if not all(map(str.isdecimal, table.sample(column, size=10))):
-        return False
-    cells = table.distinct(column)
-    numbers = sorted({int(cell) if cell.isdecimal() and len(cell) < 4 else -9 for cell in cells})
-    return len(numbers) in PERIODS_A_DAY and numbers[0] in (0, 1) and max(np.diff(numbers)) == 1
+    numbers = _small_numbers(table, column)
+    return len(numbers) in PERIODS_A_DAY and numbers[0] <= 1 and max(np.diff(numbers)) == 1
+
+
+def _small_numbers(table: Table, column: int) -> list[int]:
+    """The different numbers in a column in order, if they are all whole and small."""
+    if not matches(table.cells(column), r"\d{1,3}(?:\.00?)?").all():
+        return []
+    return sorted({int(float(cell)) for cell in table.distinct(column)})
+
+
+def find_minute(table: Table, time: int | None) -> int | None:
+    """The column after the hours, if it divides them."""
+    if time is None or not PART_OF_HOUR.search(fold("".join(table.names[time + 1 : time + 2]))):
+        return None
+    return time + 1 if len(_small_numbers(table, time + 1)) > 1 else None
 
 
 def read_stamps(table: Table, timing: Timing, *, day_first: bool = False) -> Stamps:
@@ -140,17 +160,30 @@ def read_stamps(table: Table, timing: Timing, *, day_first: bool = False) -> Sta
     else:
         stamps = _from_parts(table, timing)
     time = timing.time if np.ptp(stamps.minutes) == 0 else None
-    zones = [title for title in table.titles if re.search(r"(?i)zone|\bin (utc|gmt)", title)]
-    headings = [table.labels[column] for column in (timing.date[0], time) if column is not None]
-    stamps = replace(stamps, in_utc=stamps.in_utc or any(map(says_utc, headings + zones)))
+    stamps = replace(stamps, in_utc=stamps.in_utc or _is_in_utc(table, [timing.date[0], time]))
     if time is None:
         return by_their_starts(table, timing.date[0], stamps)
-    return with_times(table, time, stamps)
+    stamps = with_times(table, time, stamps)
+    if timing.minute is None:
+        return stamps
+    minutes = whole_numbers(table, timing.minute, 0, 59)
+    if minutes.min() == 1:  # they count the hour's parts
+        minutes = (minutes - 1) * (60 // minutes.max())
+    return replace(stamps, minutes=stamps.minutes + minutes)
+
+
+def _is_in_utc(table: Table, columns: list[int | None]) -> bool:
+    """Whether the heading of these columns says so, or a title, or a column of time zones."""
+    headings = [table.labels[column] for column in columns if column is not None]
+    titles = [title for title in table.titles if not re.search(r"\d:\d\d:?\d* ?(?:UTC|GMT)", title)]
+    zones = [c for c in range(len(table.names)) if fold(table.cell(0, c)) in ("utc", "gmt")]
+    return any(map(says_utc, headings + titles)) or any(len(table.distinct(c)) == 1 for c in zones)
 
 
 def _from_parts(table: Table, timing: Timing) -> Stamps:
     first, last = timing.date[0], timing.date[-1]
-    ones = np.ones(len(table), dtype=np.int64)
+    month = day = ones = np.ones(len(table), dtype=np.int64)
+    later = 0 * ones
     if len(timing.date) == 1:
         parts = [year_and_month(cell) for cell in table.texts(first)]
         wrong = np.array([part is None for part in parts])
@@ -158,11 +191,15 @@ def _from_parts(table: Table, timing: Timing) -> Stamps:
         year, month = np.array([[int(MONTHS.get(n, n)) for n in part] for part in parts if part]).T
     else:
         year = whole_numbers(table, first, 1800, 2200)
-        month = ones if timing.period == "week" else read_months(table, timing.date[1])
-    day = whole_numbers(table, last, 1, 31) if timing.period == "day" else ones
-    days = calendar_days(table, last, year, month, day)
-    if timing.period == "week":
-        days = days + (7 * (whole_numbers(table, last, 1, 53) - 1)).astype("timedelta64[D]")
+        if len(timing.date) == 3:
+            month, day = read_months(table, timing.date[1]), whole_numbers(table, last, 1, 31)
+        elif timing.period == "month":
+            month = read_months(table, last)
+        elif timing.period == "week":
+            later = 7 * (whole_numbers(table, last, 1, 53) - 1)
+        else:
+            later = whole_numbers(table, last, 1, 366) - 1
+    days = calendar_days(table, last, year, month, day) + later.astype("timedelta64[D]")
     return Stamps(days, 0 * ones)
 
 

@@ -42,7 +42,11 @@ def down(header, record, rows):
     [
         (60, "Data;Ora;PUN", "{start:%Y%m%d};{n};{price}"),
         (60, "Datum;Stunde;Preis", "{start:%d.%m.%Y};{zero:02};{price}"),
-        (60, "Tarih;Saat;Fiyat", "{start:%d.%m.%Y};{n};{price}"),
+        (60, "Tanggal;Harga;Jam", "{start:%d.%m.%Y};{price};{n}"),
+        (60, "Pvm;Aika;Hinta", "{start:%d.%m.%Y};{start:%H.%M};{price}"),
+        (60, "Date,Hour Ending,Price", "{start:%F},{n},{price}"),
+        (15, "Date,Hour,Interval,Price", "{start:%F},{hour},{q},{price}"),
+        (30, "Date,Hour,Minute,Price", "{start:%F,%H,%M},{price}"),
         (60, "MARGINAL;", "{start:%Y;%m;%d};{n};{price};"),
         (60, "", "{start:%F} {n} {price}"),
         (60, "date;h;price", "{start:%F};H{n:02};{price}"),
@@ -118,6 +122,23 @@ def test_hours_down_and_days_across(write, heading, days):
     assert_read(read(write(f"Prices\n{text}\nMin" + ";1" * days)), rows)
 
 
+@pytest.mark.parametrize(
+    "top", ["15/01/2024;{}\nPrice;", "Day 15/01/2024\n{}\n", "{}\n2024-01-15;"]
+)
+def test_the_corner_of_one_day_across(write, top):
+    rows = periods(60, days=1)
+    hours, prices = (";".join(map(str, rows[name])) for name in ("n", "price"))
+    assert_read(read(write(top.format(hours) + prices)), rows)
+
+
+def test_a_column_for_hour_25_and_a_row_of_units(write):
+    lines = [["Date", *range(1, 26)], ["", *["NOK/kWh"] * 25]]
+    lines += [["2024-10-26", *[1] * 24, ""], ["2024-10-27", *[2] * 25]]
+    path = write("\n".join(";".join(map(str, line)) for line in lines))
+    prices = read_prices(path, FileFormat(), "format")
+    assert (prices.observations, list(prices.daily), prices.currency) == (49, [1000, 2000], "NOK")
+
+
 def test_a_report_for_each_day_has_its_date_in_the_title(write):
     rows = periods(60)
     reports = (
@@ -167,7 +188,12 @@ def test_other_hours_in_utc_stay_with_a_note(write, header, noted):
 
 
 @pytest.mark.parametrize(
-    ("hour", "message"), [(25, "row 50.*past the end of that day"), (42, "row 50.*not the number")]
+    ("hour", "message"),
+    [
+        ("nan", "row 50.*not a time of day"),
+        (25, "row 50.*past the end of that day"),
+        (42, "row 50.*not the number"),
+    ],
 )
 def test_an_hour_that_the_day_lacks(write, hour, message):
     text = down("date,hour,price", "{start:%F},{n},{price}", periods(60))

@@ -102,6 +102,12 @@ LAYOUTS = {
     "month first in parts": around("", "{day:%m,%d,%Y},{flow}"),
     "month names in parts": around("", "{day:%d %b %Y} {flow}"),
     "hours run into the date": around("", "{day:%Y%m%d}12;{flow}"),
+    "the day of the year": around("year,doy,flow", "{day:%Y,%j},{flow}"),
+    "Chinese dates": around("日期,流量", "{day:%Y年%m月%d日},{flow}"),
+    "Hungarian dates": around("Dátum;Vízhozam", "{day:%Y.%m.%d.} 07:00;{comma}"),
+    "a zone by name": around("", ISO + " 00:00 EST,{flow}"),
+    "facts above and below": around("Period;daily\nLat;59.3", ISO + ";{flow}", "Lon;10.2\nN;5"),
+    "rules": around("Date        Flow\n----------  ----", ISO + "  {flow}", "-" * 16),
     "the day's end": around("", ISO + " 24:00;{flow}"),
     "dates across": "station," + ",".join(f"{day:%F}" for day in FLOWS) + "\nAu,1.5,2.5,3.5,4.5,3",
 }
@@ -149,6 +155,7 @@ ACROSS = {
     "with flags and a mean": by_month(
         "STATION;YEAR;MONTH;MEAN", "FLOW{0};FLOW_SYMBOL{0}", "05BB;{y};{m};7.7", flag=";B"
     ),
+    "an unknown word": by_month("Year;Month", "Gün {}", "{y};{m}"),
     "the first of the month": by_month("Rio Teste\n\nData", "Vazao{:02}", "01/{m:02}/{y}"),
     "the month first": by_month("Date", "Day {}", "{m}/1/{y}", filler="-9999"),
     "a month with its year": by_month("Mois", "J{}", "{m:02}/{y}", filler="0"),
@@ -215,8 +222,10 @@ def test_numbered_stations_are_not_times(write, heading, count):
         (around("Datum;Wasserstand", ISO + ";{flow}"), "which column is the flow"),
         (around("date,flow", ISO + ",{flow}", "#REF!,7"), "row 7, column date"),
         (around("", ISO + ",{flow}", "2020-01-1x,7"), "row 6"),
+        (around("2020-01-1x,7", ISO + ",{flow}"), 'row 1, column 1: "2020-01-1x"'),
+        (around("year,day,flow,ay", "{day:%Y,%d},{flow},7"), "no column date"),
     ],
-    ids=range(10),
+    ids=range(12),
 )
 def test_refusals(write, text, message):
     with pytest.raises(InputError, match=message):

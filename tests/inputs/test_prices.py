@@ -121,6 +121,20 @@ def test_ways_to_write_the_hour(write, header, row):
     assert (prices.observations, list(prices.daily), prices.notes) == (24, [12.5], ())
 
 
+@pytest.mark.parametrize(
+    ("text", "column"),
+    [
+        ("date,FI Price,EE Price\n2024-01-15,40,50", "fi"),
+        ("date,price_fr,price_de_lu\n2024-01-15,50,40", "DE-LU"),
+        ("date,price,BZN|FI\n2024-01-15,40,", "FI"),
+        ("date,Hub,price\n2024-01-15,Sweden (SE3),50\n2024-01-15,Finland (FI),40", "FI"),
+        ("date,area,price\n2024-01-15,BZN|NO2NSL,50\n2024-01-15,BZN|NO2,40", "NO2"),
+    ],
+)
+def test_short_names(write, text, column):
+    assert read(write(text), column=column, currency="EUR").mean == 40
+
+
 def test_column_mapping(write):
     path = write("made,for,a,b\n2019-01-01,2020-01-13,1,40\n")
     prices = read(path, FileFormat(columns={"date": "for", "price": "b"}), currency="EUR")
