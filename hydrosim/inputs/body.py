@@ -44,7 +44,7 @@ class Body:
 
 def find_body(grid: Grid, head: Head) -> Body:
     """Tell the records from the rest. A doubtful row counts as a record, so that it is refused."""
-    rows = np.flatnonzero(grid.filled())
+    rows = np.flatnonzero(grid.filled)
     rows = rows[rows >= head.body]
     keep = _records_across(grid, head, rows) if head.across else _records_down(grid, head, rows)
     return Body(rows[keep], rows[~keep])
@@ -134,7 +134,7 @@ def _records_across(grid: Grid, head: Head, rows: Ints) -> Mask:
     keep: Mask = numbers >= min(3, len(columns))
     if 2 * timed[keep].sum() >= keep.sum():
         keep &= np.all([is_blank(cells) for cells in left], axis=0)
-        keep |= timed & ((numbers > 0) | (grid.filled()[rows] > len(columns) / 2))
+        keep |= timed & ((numbers > 0) | (grid.filled[rows] > len(columns) / 2))
     header = grid.row(head.row)
     for place in np.flatnonzero(is_among(grid.column(0, rows), header[:1])).tolist():
         keep[place] &= grid.row(rows[place]) != header

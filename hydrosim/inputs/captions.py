@@ -4,11 +4,9 @@ import re
 from typing import Literal
 
 import numpy as np
-import pyarrow as pa
 
 from hydrosim.answers.words import listing
-from hydrosim.inputs.grid import Cells
-from hydrosim.inputs.spelling import COMPACT_DAY, DAY, YEAR, fold
+from hydrosim.inputs.spelling import COMPACT_DAY, DAY, YEAR, fold, is_number
 from hydrosim.inputs.table import Table
 
 _DATE = rf"(?<![\w.])(?=\S*\s?\S*\s?{YEAR}|\d\d/\d\d/)(?:{DAY}|{COMPACT_DAY})(?!\d)"
@@ -19,22 +17,20 @@ _ISSUED = re.compile(
 )
 
 
-def captions(table: Table, part: Literal["date", "year"]) -> Cells | None:
-    """For each record, the date or year in the nearest text above it. None if there is none.
+def captions(table: Table, part: Literal["date", "year"]) -> list[str]:
+    """For each record, the date or year in the nearest text above it.
 
     The day on which the file was made does not count.
     """
     grid = table.grid
-    others = np.setdiff1d(np.flatnonzero(grid.filled()), table.rows)
+    others = np.setdiff1d(np.flatnonzero(grid.filled), table.rows)
     blocks = np.searchsorted(table.rows, others)
     stated: list[str] = []
     current = None
     for start in np.unique([0, *blocks[blocks < len(table)]]):
         rows = (grid.row(row) for row in others[blocks == start][-100:])
-        # The numbers in a header of days or hours are no date.
-        texts = (
-            " ".join(row[:2] if len(row) > 12 and all(row[2:12]) else row)[:500] for row in rows
-        )
+        # Beside the corner of a header or the label of a total, numbers are no dates.
+        texts = (" ".join(row[:1] if sum(map(is_number, row)) > 9 else row)[:500] for row in rows)
         text = _ISSUED.sub("", fold(" | ".join(texts)))
         found = list(dict.fromkeys(match[0] for match in re.finditer(_PATTERNS[part], text)))
         if len(found) > 1:
@@ -44,8 +40,9 @@ def captions(table: Table, part: Literal["date", "year"]) -> Cells | None:
                 table.line(start),
             )
         if not found and current is None:
-            return None
+            problem = f"has no {part} in its rows or above them. Add a column with the {part}."
+            raise table.source.error(problem, table.header_line)
         current = found[0] if found else str(current)
         stated[start:] = [current] * (len(table) - start)
     table.source.note(f"took the {part} from the text above: {listing(dict.fromkeys(stated), 5)}.")
-    return pa.array(stated, pa.string())
+    return stated

@@ -3,6 +3,7 @@
 import re
 from dataclasses import dataclass, replace
 
+import numpy as np
 import pyarrow.compute as pc
 
 from hydrosim.inputs.captions import captions
@@ -52,8 +53,7 @@ class Dated:
         table = self.table
         whole = [c for c in columns if matches(table.cells(c), r"[+-]?\d*").all()]
         fixed = [c for c in columns if len(table.distinct(c)) == 1]
-        ids = [c for c in {*whole, *fixed} if c < self.timing.date[0]]
-        columns = [c for c in columns if c not in ids] or columns
+        columns = [c for c in columns if c not in fixed or c > self.timing.date[0]] or columns
         changing = [c for c in columns if c not in whole or c not in fixed]
         return changing if len(changing) == 1 and changing[0] not in whole else columns
 
@@ -61,10 +61,10 @@ class Dated:
 def read_dated(source: Source, vocabulary: Vocabulary, owner: str, wanted: str | None) -> Dated:
     """Read a file's series, whether time runs down or across. `owner` is in the `vocabulary`."""
     table, head = find_table(source, vocabulary, dated=True)
-    across = head.across
+    across, mapped = head.across, source.format.columns
     # The columns 1 to 24 are stations if the user asks for one of them.
-    asked = table.named(wanted) if wanted else []
-    if across and set(asked).isdisjoint(across.columns) and (stacked := stack(table, across)):
+    asked = "flow" in mapped or "price" in mapped or (wanted and table.named(wanted))
+    if across and not asked and (stacked := stack(table, across)):
         table, timing = stacked
         labels = _owner(table, timing, owner, wanted)
         rest = [column for column in range(table.headings or 0) if column != timing.time]
@@ -81,7 +81,7 @@ def read_dated(source: Source, vocabulary: Vocabulary, owner: str, wanted: str |
         and time_part(name) in (None, "date")
         and holds_numbers(table, column)
     ]
-    if values[1:] and table.names[values[0]] == "column 1":  # the index that pandas writes
+    if values[1:] and _is_index(table, values[0]):
         values = values[1:]
     return Dated(table, timing, values, labels)
 
@@ -90,9 +90,11 @@ def _timing(table: Table, owner: int | None) -> tuple[Table, Timing]:
     columns = [column for column in range(len(table.names)) if column != owner]
     timing = find_date(table, columns)
     if timing is None and table.find("date") is None:
-        # The hours of one day may have their date in a title.
-        if (time := find_time(table, columns)) is not None and (days := captions(table, "date")):
-            return table.with_column("date", days), Timing((len(table.names),), time)
+        time = find_time(table, columns)
+        if time is not None and not matches(table.cells(time), r"\d{5}.*").any():
+            # The hours of one day have their date in a title.
+            table = table.with_column("date", captions(table, "date"))
+            return table, Timing((len(table.names) - 1,), time)
         if (time := table.find("time")) is not None:
             return table, Timing((time,))
     timing = timing or Timing((table.require("date"),))
@@ -107,6 +109,14 @@ def _timing(table: Table, owner: int | None) -> tuple[Table, Timing]:
     return table, replace(timing, time=time, minute=find_minute(table, time))
 
 
+def _is_index(table: Table, column: int) -> bool:
+    """Whether a column is the unnamed first one in which pandas and R number the rows."""
+    if table.names[column] != "column 1" or not matches(table.cells(column), r"\d{1,15}").all():
+        return False
+    steps = np.diff(np.array(table.texts(column), dtype=np.int64))
+    return bool((steps > 0).all() or (steps < 0).all())
+
+
 def _holds_labels(table: Table, column: int) -> bool:
     return len(table.distinct(column)) > 1 or not holds_numbers(table, column)
 
@@ -117,5 +127,8 @@ def _owner(table: Table, timing: Timing, ours: str, wanted: str | None) -> int |
         return named
     if not wanted or labels_for(wanted, table.names):
         return None
-    columns = set(range(table.headings or len(table.names))) - {*timing.date, timing.time}
-    return next((c for c in sorted(columns) if labels_for(wanted, table.distinct(c)[:1000])), None)
+    for column in sorted(set(range(table.headings or len(table.names))) - {*timing.date}):
+        labels = column < timing.date[0] or not holds_numbers(table, column)
+        if labels and column != timing.time and labels_for(wanted, table.distinct(column)[:1000]):
+            return column
+    return None

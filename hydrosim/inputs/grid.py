@@ -4,6 +4,7 @@ import itertools
 import unicodedata
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -49,8 +50,13 @@ class Grid:
         places = self.starts[rows] + index
         return self.typed.take(places, mode="clip") & (places < self.starts[rows + 1])
 
-    def filled(self, skip: int = 0) -> Ints:
-        """How many cells of each row hold something, after the first `skip` columns."""
+    @cached_property
+    def filled(self) -> Ints:
+        """How many cells of each row hold something."""
+        return self.filled_after(0)
+
+    def filled_after(self, skip: int) -> Ints:
+        """The same, after the first `skip` columns."""
         total = np.concatenate([[0], np.cumsum(~is_blank(self.cells), dtype=np.int32)])
         ends = self.starts[1:]
         return np.asarray(total[ends] - total[np.minimum(self.starts[:-1] + skip, ends)], np.int64)

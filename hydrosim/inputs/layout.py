@@ -4,6 +4,7 @@ import itertools
 import re
 from collections.abc import Callable
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import TypeAlias
 
 import numpy as np
@@ -56,7 +57,7 @@ def find_head(grid: Grid, is_name: Callable[[str], bool], dated: bool) -> Head |
         if head := _head_across(top, block):
             return head
         if block:
-            return _head_above(top, block, is_name, spaced=grid.delimiter == " ")
+            return _head_above(top, block[0], is_name, spaced=grid.delimiter == " ")
     known = {index: sum(map(is_name, row)) for index, row in top.items()}
     if not any(known.values()):
         return None
@@ -68,7 +69,7 @@ def find_head(grid: Grid, is_name: Callable[[str], bool], dated: bool) -> Head |
 
 
 def _top_rows(grid: Grid) -> Rows:
-    rows = np.flatnonzero(grid.filled())[: _MOST_PROSE + TOP_ROWS]
+    rows = np.flatnonzero(grid.filled)[: _MOST_PROSE + TOP_ROWS]
     figures = [matches(grid.column(column, rows), r"[\d\WTZ]*\d[\d\WTZ]*") for column in range(8)]
     counted = np.any(figures, axis=0) & ~matches(grid.column(0, rows), f"{COMMENT.pattern}.*")
     return {int(index): grid.row(index) for index in rows[np.cumsum(counted) <= TOP_ROWS]}
@@ -123,72 +124,77 @@ def _is_label(cell: str) -> bool:
     return not is_number(cell) or bool(re.fullmatch(YEAR, cell))
 
 
-def _head_above(top: Rows, block: list[int], is_name: Callable[[str], bool], spaced: bool) -> Head:
-    record = top[block[0]]
-    key = date_place(record) or 0
-    above = {index: row for index, row in top.items() if index < block[0]}
-    texts = {index: row for index, row in above.items() if _may_be_header(row, record, spaced)}
-    near = list(texts)[-_HEADER_ROWS:]
-    sure = [index for index in near if time_part("".join(texts[index][key : key + 1]))]
-    undated = list(
-        itertools.dropwhile(lambda index: _is_poor_record(above[index], record), reversed(above))
-    )
-    body = min(above.keys() - undated, default=block[0])
-    header: int | None
-    if sure:
+def _head_above(top: Rows, start: int, is_name: Callable[[str], bool], spaced: bool) -> Head:
+    """The header of the block that starts at `start`, if it has one."""
+    record = _Record(top[start], date_place(top[start]) or 0)
+    above = {index: row for index, row in top.items() if index < start}
+    upward = list(itertools.dropwhile(lambda i: record.is_like(above[i]), reversed(above)))
+    body = min(above.keys() - upward, default=start)
+    texts = [index for index, row in above.items() if record.may_be_headed_by(row, spaced)]
+    header: int | None = None
+    if sure := [index for index in texts[-_HEADER_ROWS:] if time_part(record.corner(top[index]))]:
         header = max(sure, key=lambda index: (sum(map(is_name, top[index])), index))
-        body = next(index for index in top if index > header and resembles(top[index], record))
-    else:
-        header = None if spaced else _nearest_names({i: top[i] for i in undated}, record, is_name)
+        body = next(i for i in top if i > header and resembles(top[i], record.cells))
+    elif not spaced:  # between spaces, any short title would do
+        header = _nearest_names({index: top[index] for index in upward}, record, is_name)
     if header is None:
         return Head(tuple(i for i in above if i < body), body, (), (), body, known=0, dated=True)
-    between = [index for index in above if header < index < body]
-    units = tuple(i for i in between if i in texts and is_text(top[i]) and not is_remark(top[i]))
+    units = tuple(
+        i for i in texts if header < i < body and is_text(top[i]) and not is_remark(top[i])
+    )
     titles = tuple(i for i in above if i < body and i != header and i not in units)
     known = sum(map(is_name, top[header]))
     return Head(titles, header, tuple(top[header]), units, body, known, dated=True)
 
 
-def _is_poor_record(row: list[str], record: list[str]) -> bool:
-    """Whether a row just above the block is a record without a value, or with a mistyped date."""
-    key = date_place(record) or 0
-    if len(row) <= key + 1:
-        return False
-    if date_place(row) == key:
-        return key == 0 or not row[0]  # and not `Exported;2024-01-31`
-    typos = sum(
-        a.isdigit() != b.isdigit()
-        for a, b in itertools.zip_longest(row[key], record[key], fillvalue=" ")
-    )
-    return is_date(record[key]) and typos <= 1 and resembles(row, record)
+@dataclass(frozen=True)
+class _Record:
+    """The first of a block, with which the rows above it are compared."""
 
+    cells: list[str]
+    key: int
+    """The place of its date."""
 
-def _may_be_header(row: list[str], record: list[str], spaced: bool) -> bool:
-    """Whether a row has no date, and a name above one of the record's numbers."""
-    if spaced or is_comment(row):  # where prose falls apart into cells
-        last = max(place for place, cell in enumerate(record) if is_number(cell))
-        if not last < len(row) <= len(record) + (not spaced):
+    @cached_property
+    def numbers(self) -> list[int]:
+        return [place for place, cell in enumerate(self.cells) if is_number(cell)]
+
+    def corner(self, row: list[str]) -> str:
+        """What a row has above the date."""
+        return row[self.key] if len(row) > self.key else ""
+
+    def is_like(self, row: list[str]) -> bool:
+        """Whether a row is a record without a value, or one with a mistyped date."""
+        if len(row) <= self.key + 1:
             return False
-    names = [name for name, cell in zip(row, record, strict=False) if is_number(cell)]
-    return (
-        any(names) and not any(map(is_date, row)) and (is_text(row) or not _is_value(row, record))
-    )
+        if date_place(row) == self.key:
+            return self.key == 0 or not row[0]  # and not `Exported;2024-01-31`
+        date = self.cells[self.key]
+        pairs = itertools.zip_longest(row[self.key], date, fillvalue=" ")
+        typos = sum(a.isdigit() != b.isdigit() for a, b in pairs)
+        return is_date(date) and typos <= 1 and resembles(row, self.cells)
+
+    def may_be_headed_by(self, row: list[str], spaced: bool = False) -> bool:
+        """Whether a row has no date, and a name above one of the numbers."""
+        # Prose falls apart into cells, so there the number of them must fit too.
+        fits = self.numbers[-1] < len(row) <= len(self.cells) + (not spaced)
+        if ((spaced or is_comment(row)) and not fits) or any(map(is_date, row)):
+            return False
+        # Numbers are names, those of stations, only beside a blank or a name for the dates.
+        named = is_text(row) or not self.corner(row) or bool(time_part(self.corner(row)))
+        return named and any(row[place] for place in self.numbers if place < len(row))
 
 
-def _is_value(row: list[str], record: list[str]) -> bool:
-    """Numbers are names, those of stations, only beside a blank or a name for the dates."""
-    corner = "".join(row[date_place(record) :][:1])
-    return bool(corner) and not time_part(corner)
-
-
-def _nearest_names(upward: Rows, record: list[str], is_name: Callable[[str], bool]) -> int | None:
+def _nearest_names(upward: Rows, record: _Record, is_name: Callable[[str], bool]) -> int | None:
     """The header right above the records, when its name for the dates is blank or unknown."""
-    key = date_place(record) or 0
-    last = max(place for place, cell in enumerate(record) if is_number(cell))
+
+    def is_known(cell: str) -> bool:
+        return is_name(cell) and not is_unit(cell)
+
     names = []
     for index, row in upward.items():
-        if _may_be_header(row, record, spaced=False) and len(row) > max(key, last):
-            if is_name(row[key]) and not is_unit(row[key]):  # as in `Station;Bulken`
+        if record.may_be_headed_by(row) and len(row) > max(record.key, record.numbers[-1]):
+            if is_known(record.corner(row)):  # as in `Station;Bulken`
                 break
             if not all(re.fullmatch(r"\d+[a-z]", cell) for cell in row):  # widths and types
                 names.append(index)
@@ -196,7 +202,6 @@ def _nearest_names(upward: Rows, record: list[str], is_name: Callable[[str], boo
             break
     if len(names) > 1:
         lower, upper = upward[names[0]], upward[names[1]]
-        named = any(is_name(cell) and not is_unit(cell) for cell in lower)
-        if _is_units(lower) and not named and filled(upper) >= filled(lower):
+        if _is_units(lower) and not any(map(is_known, lower)) and filled(upper) >= filled(lower):
             return names[1]
     return names[0] if names else None

@@ -74,9 +74,7 @@ def whole_numbers(table: Table, column: int, lowest: int, highest: int) -> Ints:
 
 def holds_numbers(table: Table, column: int) -> bool:
     """Whether a column is one of numbers, though some of its cells may be wrong or missing."""
-    cells = table.cells(column)
-    present = np.flatnonzero(~is_among(pc.utf8_lower(cells), MISSING))
-    sample = cells.take(present[:: len(present) // 20 + 1]).to_pylist()
+    sample = table.sample(column, size=20, absent=MISSING)
     return bool(sample) and 2 * sum(map(is_number, sample)) >= len(sample)
 
 

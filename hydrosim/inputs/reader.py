@@ -67,7 +67,7 @@ def find_table(
 def _choose_sheet(
     source: Source, vocabulary: Vocabulary, is_name: Callable[[str], bool], dated: bool
 ) -> tuple[Grid, Head]:
-    grids = [grid for grid in read_grids(source, is_name) if grid.filled().any()]
+    grids = [grid for grid in read_grids(source, is_name) if grid.filled.any()]
     if not grids:
         raise source.error("is empty. Export or save it again.")
     found = [(grid, head) for grid in grids if (head := find_head(grid, is_name, dated))]
@@ -94,7 +94,7 @@ def _note_skipped(source: Source, grid: Grid, rows: Ints) -> None:
     if not len(rows):
         return
     # Rows with only blank ones between them make one span.
-    rank = np.cumsum(grid.filled() > 0)[rows]
+    rank = np.cumsum(grid.filled > 0)[rows]
     spans = np.split(grid.lines[rows], np.flatnonzero(np.diff(rank) > 1) + 1)
     places = (f"{span[0]}" if len(span) == 1 else f"{span[0]} to {span[-1]}" for span in spans)
     source.note(
@@ -112,7 +112,9 @@ def _column_names(grid: Grid, head: Head, records: Ints) -> tuple[str, ...]:
 def _refuse_long_rows(source: Source, grid: Grid, head: Head, records: Ints, width: int) -> None:
     # After a trailing separator in the header, only its length shows that a row has slid.
     named = max((place for place, name in enumerate(head.names, start=1) if name), default=width)
-    wrong = (np.diff(grid.starts)[records] > width) & (grid.filled(skip=named)[records] > 0)
+    wrong = np.diff(grid.starts)[records] > width
+    if wrong.any():
+        wrong &= grid.filled_after(named)[records] > 0
     if head.dated and wrong.any():
         wrong &= _may_have_slid(grid, records, named)
     if (row := first(wrong)) is not None:

@@ -107,16 +107,17 @@ def name_keys(name: str) -> tuple[str, str]:
     return name_key(name), name_key(re.sub(r"\([^()]*\)|\[[^\[\]]*\]", "", name))
 
 
+_TIME_PARTS = {name_key(n): part for part, names in TIME_COLUMNS.items() for n in (part, *names)}
+
+
 def time_part(name: str) -> str | None:
     """Which of the `TIME_COLUMNS` a heading is, if any.
 
     >>> [time_part(name) for name in ("Date (UTC)", "Datum von", "Año", "Time step")]
     ['date', 'date', 'year', None]
     """
-    key = name_keys(name)[1]
-    for part, names in TIME_COLUMNS.items():
-        if key == part or key in map(name_key, names):
-            return part
+    if part := _TIME_PARTS.get(name_keys(name)[1]):
+        return part
     return "date" if re.search(r"(?<![a-z])(date|dato|datum|fecha)(?![a-z])", fold(name)) else None
 
 

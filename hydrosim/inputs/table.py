@@ -7,6 +7,7 @@ from functools import cached_property
 from typing import TypeAlias
 
 import numpy as np
+import pyarrow as pa
 import pyarrow.compute as pc
 
 from hydrosim.answers.words import counted, listing, shorten
@@ -53,11 +54,14 @@ class Table:
         """The different things that a column holds, in order of appearance, but for blanks."""
         return [text for text in pc.unique(self.cells(column)).to_pylist() if text]
 
-    def sample(self, column: int, size: int = 40) -> list[str]:
-        """Some filled cells from all along a column."""
-        cells = self.cells(column)
-        filled = np.flatnonzero(~is_blank(cells))
-        return list(cells.take(filled[:: len(filled) // size + 1]).to_pylist())
+    def sample(self, column: int, size: int = 40, absent: Sequence[str] = ("",)) -> list[str]:
+        """Some cells from all along a column, but none that is `absent` in any case."""
+        for rows in (self.rows[:: len(self) // size + 1], self.rows):
+            cells = self.grid.column(column, rows)
+            present = np.flatnonzero(~is_among(pc.utf8_lower(cells), absent))
+            if len(present) == len(rows):  # a full column need not be searched
+                break
+        return list(cells.take(present[:: len(present) // (size + 1) + 1]).to_pylist())
 
     def line(self, row: int) -> int:
         """The number that an editor shows for a row."""
@@ -66,16 +70,15 @@ class Table:
     def only(self, keep: Mask) -> "Table":
         return replace(self, rows=self.rows[keep])
 
-    def with_column(self, name: str, cells: Cells, typed: Mask | None = None) -> "Table":
+    def with_column(self, name: str, texts: list[str]) -> "Table":
         """The same records with one more column, at the end."""
         places = range(len(self.names))
-        flags = [self.grid.typed_in(column, self.rows) for column in places]
-        flags.append(np.zeros(len(self), dtype=np.bool_) if typed is None else typed)
-        packed, starts = by_rows([*map(self.cells, places), cells])
-        lines, marks = self.grid.lines[self.rows], np.column_stack(flags).ravel()
+        typed = [self.grid.typed_in(column, self.rows) for column in places]
+        cells, starts = by_rows([*map(self.cells, places), pa.array(texts, pa.string())])
+        flags = np.column_stack([*typed, np.zeros(len(self), dtype=np.bool_)]).ravel()
         return replace(
             self,
-            grid=Grid(packed, starts, lines, marks, self.grid.delimiter),
+            grid=Grid(cells, starts, self.grid.lines[self.rows], flags, self.grid.delimiter),
             rows=np.arange(len(self), dtype=np.int64),
             names=(*self.names, name),
             labels=(*self.labels, name),

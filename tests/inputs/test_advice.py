@@ -92,12 +92,13 @@ def test_a_second_setting_keeps_the_first(write):
     ("kind", "text", "column"),
     [
         ("river", two_days("date,a,b", "40,50"), "c"),
+        ("river", ";".join(["Year;Month", *map(str, range(1, 32))]) + "\n2020;1" + ";40" * 31, "c"),
         ("prices", two_days("date,NO1,NO2", "40,50"), "NO3"),
         ("prices", two_days("date,area,price", "NO1,40", "NO2,50"), "NO3"),
         ("prices", two_days("date,area,price", "DE-LU,40", "DE-AT,50"), "DE"),
         ("prices", two_days("date,area,bid,ask", "NO1,40,41", "NO2,50,51"), "bid"),
     ],
-    ids=range(5),
+    ids=range(6),
 )
 def test_after_a_column_was_given(write, kind, text, column):
     assert follow("calibrate", kind, write(text), "--column", column)["mean"] == 40

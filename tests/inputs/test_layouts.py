@@ -197,6 +197,15 @@ def test_months(write, text):
     assert list(read(write(text)).daily) == [1] * 31 + [2] * 29
 
 
+def test_a_year_that_starts_in_october_is_noted(write):
+    flow = read(write(";".join(["Año", *NAMES[9:], *NAMES[:9]]) + "\n2019" + ";2" * 12))
+    assert "read row 2 as 2019-10 to 2020-09" in flow.notes[0]
+
+
+def test_a_column_beside_the_days_can_be_asked_for(write):
+    assert read(write(ACROSS["with flags and a mean"]), "MEAN").mean == pytest.approx(7.7)
+
+
 @pytest.mark.parametrize("heading", ["Station {}", "{}"])
 @pytest.mark.parametrize("count", [12, 24, 31])
 def test_numbered_stations_are_not_times(write, heading, count):
@@ -222,10 +231,11 @@ def test_numbered_stations_are_not_times(write, heading, count):
         (around("Datum;Wasserstand", ISO + ";{flow}"), "which column is the flow"),
         (around("date,flow", ISO + ",{flow}", "#REF!,7"), "row 7, column date"),
         (around("", ISO + ",{flow}", "2020-01-1x,7"), "row 6"),
+        (around("", "{flow};" + ISO + ";{day:%d}"), "one of: column 1, column 3"),
         (around("2020-01-1x,7", ISO + ",{flow}"), 'row 1, column 1: "2020-01-1x"'),
         (around("year,day,flow,ay", "{day:%Y,%d},{flow},7"), "no column date"),
     ],
-    ids=range(12),
+    ids=range(13),
 )
 def test_refusals(write, text, message):
     with pytest.raises(InputError, match=message):
