@@ -58,6 +58,8 @@ def find_date(table: Table, among: Sequence[int]) -> Timing | None:
         return Timing(parts)
     if (months := next((c for c in among if _holds_months(table, c)), None)) is not None:
         return Timing((months,), period="month")
+    if (named := table.find("date")) is not None and holds_numbers(table, named):
+        return Timing((named,))  # a spreadsheet's day counts
     if year is None:
         return None
     if day is not None:

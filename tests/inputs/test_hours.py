@@ -123,7 +123,7 @@ def test_hours_down_and_days_across(write, heading, days):
 
 
 @pytest.mark.parametrize(
-    "top", ["15/01/2024;{}\nPrice;", "Day 15/01/2024\n{}\n", "{}\n2024-01-15;"]
+    "top", ["15/01/2024;{}\nPrice;", "Day 15/01/2024\n{}\n", "{}\n2024-01-15;", "Date;{}\n45306;"]
 )
 def test_the_corner_of_one_day_across(write, top):
     rows = periods(60, days=1)
