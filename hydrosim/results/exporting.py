@@ -54,9 +54,8 @@ def _write_database(results: Results, path: Path) -> None:
             _describe(database, results.manifest)
             database.execute("checkpoint export")  # closing does it too, but hides a full disk
     except duckdb.Error as error:
-        if str(path) not in str(error):
-            raise
-        raise OSError(str(error).rpartition(": ")[2].strip('"')) from None
+        # The system's reason follows the draft's name, which would mean nothing to the user.
+        raise OSError(str(error).rpartition(str(path))[2].split(": ", 1)[-1].strip('"')) from None
 
 
 def _describe(database: duckdb.DuckDBPyConnection, manifest: Manifest) -> None:

@@ -60,7 +60,7 @@ def run(
 
 
 def complete(study: Study, folder: Path, how: Execution) -> bool:
-    """Carry out the runs that `folder` lacks. Returns whether there were any."""
+    """Carry out the runs that `folder` lacks. Returns whether there was anything to do."""
     check_choice(how.workers, how.scheduler)
     manifest = study.manifest()
     # Looked at before the lock is taken too, so that a refusal leaves no trace.
@@ -90,7 +90,7 @@ def complete(study: Study, folder: Path, how: Execution) -> bool:
         where = "The old results stay" if writer.keeps_old else f"They are in {folder / 'failures'}"
         count = f"{writer.failed:,} of {counted(total, 'run')}"
         raise failure.as_error(f"{count} failed. {where}. The first was run {run_id}")
-    return len(missing) > 0
+    return earlier is None or len(missing) > 0 or kept != earlier["files"]
 
 
 def _salvage(folder: Path, earlier: Manifest) -> Files:

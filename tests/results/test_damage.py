@@ -11,6 +11,7 @@ import pytest
 import hydrosim
 from hydrosim import InputError
 from hydrosim.results import store
+from hydrosim.simulation import run as simulation
 from tests.cli.test_commands import SMALL, command  # noqa: F401
 from tests.studies.scenes import assert_same_rows, rows, snapshot, tiny
 
@@ -94,6 +95,18 @@ def test_the_studys_command_remakes_the_damaged_part_alone(sound, folder, words,
     assert others.items() <= snapshot(folder).items()
     assert_same_rows(rows(folder), rows(sound))
     assert hydrosim.verify(folder).endswith("are as they were written.")
+
+
+def test_a_damaged_part_that_held_only_failures_is_dropped(tmp_path, monkeypatch):
+    with monkeypatch.context() as patch:
+        patch.setattr(store, "_PART_BYTES", 0)
+        hydrosim.run(tiny(), tmp_path)
+        patch.setattr(simulation, "simulate", lambda *_: 1 / 0)
+        with pytest.raises(hydrosim.StudyError):
+            hydrosim.run(tiny(), tmp_path, runs=2)
+    hydrosim.run(tiny(), tmp_path, runs=2)
+    flip(tmp_path / "years" / SECOND)
+    assert hydrosim.run(tiny(), tmp_path, runs=2).manifest["parts"] == [FIRST, THIRD]
 
 
 def test_the_advice_of_verify_works(command, sound, folder, caplog):  # noqa: F811
