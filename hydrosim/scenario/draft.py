@@ -5,6 +5,7 @@ from functools import partial
 
 from hydrosim.agents.license_settings import FleetTotals
 from hydrosim.errors import InputError
+from hydrosim.inputs.licenses import LicenseFile
 from hydrosim.keys.base import key_in_variant
 from hydrosim.scenario.checks import problems
 from hydrosim.scenario.documents import Document, lookup, override
@@ -49,8 +50,9 @@ class Draft:
         settings = validate(ScenarioSettings, document, partial(_source, layers, label))
         if problem := next(problems(settings), None):
             raise InputError(f"{label}: {problem}")
+        _refuse_unused(settings, None, layers)
         variant = files.variant(self.name, self.is_baseline, settings)
-        _refuse_unused(variant, layers)
+        _refuse_unused(settings, variant.license_file, layers)
         return variant
 
 
@@ -79,14 +81,14 @@ _REPLACED_BY_COLUMN = {
 }
 
 
-def _refuse_unused(variant: Variant, layers: Layers) -> None:
+def _refuse_unused(settings: ScenarioSettings, file: LicenseFile | None, layers: Layers) -> None:
     """Refuse a key that is set beside or after a file that replaces it. An inherited one yields."""
-    replaced, fleet = dict(_REPLACED_BY_FILE), variant.settings.fleet
-    if (file := variant.license_file) and not (fleet.count or fleet.building_count or fleet.file):
+    replaced, fleet = dict(_REPLACED_BY_FILE), settings.fleet
+    if file and not (fleet.count or fleet.building_count or fleet.file):
         for column, names in _REPLACED_BY_COLUMN.items():
             replaced["licenses"] += () if file.lacks(column) else names
     for table, names in replaced.items():
-        if getattr(variant.settings, table).file:
+        if getattr(settings, table).file:
             setters = [n for n, (_, layer) in enumerate(layers) if lookup(layer, f"{table}.file")]
             for source, layer in layers[max(setters, default=0) :]:
                 for key in (f"{table}.{name}" for name in names):
