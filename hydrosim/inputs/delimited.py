@@ -2,6 +2,7 @@
 
 import csv
 import io
+import itertools
 import re
 import statistics
 from collections.abc import Callable, Iterator
@@ -15,7 +16,7 @@ from hydrosim.inputs.source import Source
 from hydrosim.inputs.spelling import is_date, is_number, time_part
 
 _DELIMITERS = "\t;,|"
-_SAMPLE_ROWS = 40
+_SAMPLE_ROWS = 25
 _WRAPPED = re.compile(r'"(?:[^"]++|"")*+"')
 
 
@@ -81,11 +82,11 @@ def _split(line: str, delimiter: str) -> list[str]:
 
 
 def _sample(text: str) -> list[str]:
-    """The first lines and some from further down, in case the first are all prose."""
+    """The first lines, and the next that are rich in digits, in case the first are all prose."""
     lines = re.split("[\r\n]", text[:100_000])
     lines = [line for line in lines if line.strip() and not COMMENT.match(line)]
-    rest = lines[_SAMPLE_ROWS:]
-    return lines[:_SAMPLE_ROWS] + rest[:: len(rest) // _SAMPLE_ROWS + 1]
+    figures = (line for line in lines[_SAMPLE_ROWS:] if 8 * sum(map(str.isdigit, line)) > len(line))
+    return [*lines[:_SAMPLE_ROWS], *itertools.islice(figures, _SAMPLE_ROWS)]
 
 
 def _detect(text: str, is_name: Callable[[str], bool]) -> str:
