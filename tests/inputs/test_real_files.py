@@ -20,7 +20,7 @@ def test_nve_register(real_data):
     assert read.is_register
     assert len(read.rows) == 853
     assert list(read.rows[sums].sum().round(1)) == [1831.5, 6494.5]
-    to_2018 = read.rows[read.rows.commissioned_date.dt.year <= 2018]
+    to_2018 = read.rows[read.rows.online_date.dt.year <= 2018]
     assert len(to_2018) == 835
     assert list(to_2018[sums].sum().round(1)) == [1749.6, 6227.8]
     assert set(read.rows.price_area) == {"NO1", "NO2", "NO3", "NO4", "NO5"}

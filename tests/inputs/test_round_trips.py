@@ -123,7 +123,7 @@ def test_licenses(path, habits, rng):
         records.append([f"{number:04}", owner, day, size, round(size * 3.5, 2), cost, area])
     rows = read_licenses(habits.save(path, header, records), *DETECT, start_year=2001).rows
     rows["granted_date"] = rows.granted_date.dt.date
-    assert rows.sort_values("license_id").to_numpy().tolist() == records
+    assert rows.sort_values("license_id")[header].to_numpy().tolist() == records
 
 
 @given(habits, generators, st.booleans())
