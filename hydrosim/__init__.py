@@ -13,6 +13,7 @@ if TYPE_CHECKING:
     from hydrosim.bundled import catalog, init
     from hydrosim.calibration import calibrate
     from hydrosim.errors import InputError
+    from hydrosim.fitting import fit
     from hydrosim.inference import infer
     from hydrosim.report import explain, write_report
     from hydrosim.results.exporting import export
@@ -39,6 +40,7 @@ __all__ = [
     "explain",
     "export",
     "extend",
+    "fit",
     "infer",
     "init",
     "load",
@@ -60,6 +62,7 @@ _HOMES = {
     "bundled": ("catalog", "init"),
     "calibration": ("calibrate",),
     "errors": ("InputError",),
+    "fitting": ("fit",),
     "inference": ("infer",),
     "report": ("explain", "write_report"),
     "results.exporting": ("export",),

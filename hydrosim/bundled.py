@@ -24,6 +24,11 @@ def bundled(kind: Kind) -> dict[str, Path]:
     return {path.stem: path for path in sorted(_ROOT.glob(_PATTERNS[kind]), key=lambda p: p.stem)}
 
 
+def ensembles() -> dict[str, Path]:
+    """The bundled ensembles, by name."""
+    return {path.stem: path for path in sorted(_ROOT.glob("scenarios/ensembles/*.csv"))}
+
+
 def headline(path: Path) -> str:
     """What a bundled file is for: its first line, which is a comment."""
     return path.read_text(encoding="utf-8").partition("\n")[0].lstrip("#- ")

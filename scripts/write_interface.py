@@ -20,6 +20,8 @@ from hydrosim.keys.base import classes_in
 from hydrosim.policy.kinds import KINDS as SCHEMES
 from hydrosim.policy.scheme import Scheme
 from hydrosim.results.tables import TABLES
+from hydrosim.scenario.ensemble import NamesEnsemble
+from hydrosim.scenario.fit_settings import HasFit
 from hydrosim.scenario.schema import ScenarioSettings
 
 RELEASED = Path(__file__).parents[1] / "tests" / "released"
@@ -83,13 +85,16 @@ def commands() -> Iterator[str]:
 def keys(model: type[BaseModel]) -> Iterator[str]:
     """A file's dotted keys, without the names that the user gives to tables."""
     for name, field in model.model_fields.items():
-        yield name
+        yield field.alias or name
         for inner in classes_in(field.annotation, BaseModel):
             yield from (f"{name}.{key}" for key in keys(inner))
 
 
 def file_keys() -> Iterator[str]:
-    yield from (f"key {key}" for key in [*FILE_KEYS, *keys(ScenarioSettings)])
+    yield from (
+        f"key {key}"
+        for key in [*FILE_KEYS, *keys(ScenarioSettings), *keys(NamesEnsemble), *keys(HasFit)]
+    )
     shared = set(keys(Scheme))
     for kind, model in SCHEMES.built_in.items():
         yield f"scheme {kind}"

@@ -16,6 +16,8 @@ from hydrosim.keys.base import classes_in
 from hydrosim.policy.kinds import KINDS
 from hydrosim.policy.scheme import Scheme
 from hydrosim.results.tables import TABLES
+from hydrosim.scenario.ensemble import EnsembleSettings
+from hydrosim.scenario.fit_settings import FitSettings
 from hydrosim.scenario.schema import ScenarioSettings
 
 DOCS = Path(__file__).parents[1] / "docs"
@@ -35,6 +37,10 @@ def scenario_keys() -> str:
     ]
     seen: dict[type[BaseModel], str] = {}
     lines += sections("", ScenarioSettings, example.model_dump(mode="json"), seen)
+    lines += [
+        *sections("ensemble", EnsembleSettings, {}, seen),
+        *sections("fit", FitSettings, {}, seen),
+    ]
     for kind in KINDS.built_in:
         own = {k: f for k, f in KINDS[kind].model_fields.items() if k not in Scheme.model_fields}
         lines += ["", f'## `kind = "{kind}"`', "", summary(KINDS[kind]), *rows(own, {})]
@@ -61,9 +67,9 @@ def sections(
 
 def rows(fields: dict[str, FieldInfo], defaults: dict[str, Any]) -> list[str]:
     lines = [
-        f"| `{name}` | {default(field, defaults.get(name))} | {' '.join(text.split())} |"
+        f"| `{field.alias or name}` | {default(field, defaults.get(name))} | {text} |"
         for name, field in fields.items()
-        if (text := field.description)
+        if (text := " ".join((field.description or "").split()))
     ]
     return ["", "| Key | Default | Meaning |", "|---|---|---|", *lines] if lines else []
 

@@ -11,6 +11,8 @@ from pydantic.json_schema import GenerateJsonSchema
 
 from hydrosim.agents.rules import RULES
 from hydrosim.policy.kinds import KINDS
+from hydrosim.scenario.ensemble import NamesEnsemble
+from hydrosim.scenario.fit_settings import HasFit
 from hydrosim.scenario.schema import ScenarioSettings
 
 FILE = Path(__file__).parents[1] / "scenarios" / "scenario.schema.json"
@@ -27,6 +29,8 @@ class AsWritten(GenerateJsonSchema):
             "_one_or_shares": [text | {"examples": list(RULES.built_in)}, inner],
             "_by_date": [text, entry, inner],
             "_one_or_many": [text, inner],
+            "_path_or_series": [text, inner],
+            "_name_or_table": [text, inner],
         }.get(schema["function"]["function"].__name__)
         return {"anyOf": forms} if forms else inner
 
@@ -49,6 +53,12 @@ class AsWritten(GenerateJsonSchema):
 def scenario_schema() -> str:
     """A scheme's keys depend on its kind. One whose kind is inherited or the user's is let be."""
     schema = ScenarioSettings.model_json_schema(schema_generator=AsWritten)
+    for part in (NamesEnsemble, HasFit):
+        own = part.model_json_schema(schema_generator=AsWritten)
+        schema["$defs"] |= own["$defs"]
+        schema["properties"] |= own["properties"]
+    # A key to fit may be written as nested tables.
+    schema["$defs"]["FitSettings"]["properties"]["vary"].pop("additionalProperties")
     models, by_kind = schema["$defs"], []
     for kind, model in KINDS.built_in.items():
         own = model.model_json_schema(schema_generator=AsWritten)

@@ -15,6 +15,8 @@ class Series:
     style: Literal["line", "dashed", "points", "bars", "branches"] = "line"
     labels: Sequence[str] = ()
     """Text beside each point."""
+    band: tuple[Any, Any] | None = None
+    """The lower and the upper edge of a shaded area around a line."""
 
 
 @dataclass(frozen=True)

@@ -60,6 +60,7 @@ def _figure(chart: Chart) -> go.Figure:
     figure = go.Figure(
         [_trace(s, index, size) for group in (branches, others) for index, s in enumerate(group)]
     )
+    figure.add_traces([_shade(s, index) for index, s in enumerate(others) if s.band])
     figure.update_layout(
         template="plotly_white",
         title=chart.title,
@@ -83,6 +84,14 @@ def _log_ticks(chart: Chart) -> list[float] | None:
         return None
     powers = np.arange(decades.min(), decades.max() + 2).tolist()
     return [digit * 10.0**power for power in powers for digit in (1, 2, 5)]
+
+
+def _shade(series: Series, index: int) -> go.Scatter:
+    x, (low, high) = list(series.x), map(list, series.band or ())
+    fill = {"fill": "toself", "fillcolor": COLORS[index % len(COLORS)], "opacity": 0.2}
+    return go.Scatter(
+        x=x + x[::-1], y=low + high[::-1], **fill, mode="none", showlegend=False, hoverinfo="skip"
+    )
 
 
 def _trace(series: Series, index: int, size: int) -> go.Scatter | go.Bar:

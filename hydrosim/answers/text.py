@@ -46,7 +46,7 @@ def of_table(table: Table) -> str:
     height = max(map(len, heads))
     rows = [*zip(*([""] * (height - len(head)) + head for head in heads), strict=True)]
     rows += [tuple(number(row[c.key], c.unit) for c in columns) for row in table.rows()]
-    return _indented(aligned(rows, [column.key == "figure" for column in columns]))
+    return _indented(aligned(rows, [column.key in ("figure", "key") for column in columns]))
 
 
 def _indented(lines: list[str]) -> str:

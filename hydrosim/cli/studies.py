@@ -1,4 +1,4 @@
-"""`hydrosim repeat`, `sensitivity` and `solve`."""
+"""`hydrosim repeat`, `sensitivity`, `solve` and `fit`."""
 
 import json
 from pathlib import Path
@@ -18,7 +18,7 @@ from hydrosim.cli.scenarios import (
     show_results,
     stopping_politely,
 )
-from hydrosim.cli.showing import Json, Plot
+from hydrosim.cli.showing import Json, Plot, show
 from hydrosim.errors import InputError
 
 app = typer.Typer()
@@ -160,6 +160,58 @@ def solve(
             progress=True,
         )
     typer.echo(json.dumps(found.to_dict(), indent=2) if as_json else found)
+
+
+@app.command()
+def fit(
+    scenarios: Annotated[
+        list[str],
+        typer.Argument(metavar="SCENARIO...", help="A file or a bundled name; several share keys."),
+    ],
+    out: Annotated[
+        Path | None,
+        typer.Option(metavar="DIR", help="For the ensemble.", show_default="out/SCENARIO-fit"),
+    ] = None,
+    history: Annotated[
+        list[Path] | None,
+        typer.Option(
+            metavar="FILE", help="A table by year, for each scenario.", show_default="its own"
+        ),
+    ] = None,
+    vary: _Vary = None,
+    until: Annotated[
+        list[int] | None,
+        typer.Option(metavar="YEAR", help="Score the forecast from this year. May be repeated."),
+    ] = None,
+    seed: Seed = 0,
+    runs: Annotated[int, typer.Option(help="Runs in each wave; a fit has seven or more.")] = 56,
+    assignments: Assignments = None,
+    workers: Workers = None,
+    scheduler: Scheduler = None,
+    overwrite: Overwrite = False,
+    as_json: Json = False,
+) -> None:
+    """Fit keys to a history, score the forecasts, and write an ensemble for studies to draw."""
+    from hydrosim.fitting import fit
+
+    loaded = [load(scenario, assignments) for scenario in scenarios]
+    out = out or Path("out", f"{loaded[0].name}-fit")
+    with stopping_politely():
+        found = fit(
+            loaded,
+            out,
+            _ranges(vary),
+            history=history,
+            until=until or (),
+            seed=seed,
+            runs=runs,
+            workers=workers,
+            scheduler=scheduler,
+            overwrite=overwrite,
+            progress=True,
+        )
+    show(found, as_json)
+    typer.echo(f"The ensemble is in {out}, and the chart is {out / 'fit.html'}", err=True)
 
 
 def _ranges(texts: list[str] | None) -> dict[str, tuple[Any, Any]]:

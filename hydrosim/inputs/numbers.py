@@ -17,6 +17,7 @@ from hydrosim.inputs.spelling import (
     is_number,
 )
 from hydrosim.inputs.table import Table
+from hydrosim.keys.base import FIRST_YEAR, LAST_YEAR
 from hydrosim.numerics.days import Ints, Mask
 from hydrosim.valuation.numbers import Floats
 
@@ -76,6 +77,15 @@ def holds_numbers(table: Table, column: int) -> bool:
     """Whether a column is one of numbers, though some of its cells may be wrong or missing."""
     sample = table.sample(column, size=20, absent=MISSING)
     return bool(sample) and 2 * sum(map(is_number, sample)) >= len(sample)
+
+
+def read_years(table: Table, column: int) -> Ints:
+    """Read a column that has each of some years once."""
+    years = read_numbers(table, column, required=True).values
+    wrong = (years % 1 != 0) | (years < FIRST_YEAR) | (years > LAST_YEAR)
+    table.refuse(wrong, column, "{} is not a year. Write it like 2015.")
+    table.refuse_repeats(years.tolist(), column, "Give each year once.")
+    return years.astype(np.int64)
 
 
 def _without_unit(table: Table, column: int, cells: Cells, absent: Mask) -> tuple[Cells, str]:

@@ -11,12 +11,11 @@ from hydrosim.answers.words import listing
 from hydrosim.inputs.dates import read_dates
 from hydrosim.inputs.format import FileFormat
 from hydrosim.inputs.grid import Grid, pack
-from hydrosim.inputs.numbers import read_numbers
+from hydrosim.inputs.numbers import read_numbers, read_years
 from hydrosim.inputs.reader import read_table
 from hydrosim.inputs.source import Source
 from hydrosim.inputs.spelling import COMPACT_DAY, DAY, fold
 from hydrosim.inputs.table import Table, Vocabulary
-from hydrosim.keys.base import FIRST_YEAR, LAST_YEAR
 from hydrosim.valuation.numbers import Floats
 
 _COLUMNS: Vocabulary = {
@@ -82,11 +81,7 @@ def _acts_in_header(table: Table) -> dict[datetime.date, int]:
 
 
 def _by_year(table: Table, year_column: int, column: int) -> dict[int, float]:
-    years = read_numbers(table, year_column, required=True).values
-    wrong = (years % 1 != 0) | (years < FIRST_YEAR) | (years > LAST_YEAR)
-    table.refuse(wrong, year_column, "{} is not a year. Write it like 2015.")
-    table.refuse_repeats(years.tolist(), year_column, "Give each year once.")
-    quotas = _fractions(table, column)
+    years, quotas = read_years(table, year_column), _fractions(table, column)
     given = ~np.isnan(quotas)
     by_year = dict(sorted(zip(map(int, years[given]), quotas[given].tolist(), strict=True)))
     # An act's column is blank before the act; elsewhere a year without a quota is a hole.

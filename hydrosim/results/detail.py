@@ -7,7 +7,7 @@ from typing import Any
 
 from hydrosim.errors import InputError
 from hydrosim.results.formats import records
-from hydrosim.results.overview import swept_keys
+from hydrosim.results.overview import drawn_keys, swept_keys
 from hydrosim.results.queries import detailed_tables, query_text
 from hydrosim.results.reading import Results
 
@@ -24,7 +24,7 @@ class DetailedRun:
     variant_settings: dict[str, Any]
     """As the manifest has them, with each swept key at its first value."""
     swept: dict[str, Any]
-    """The run's own values of those keys, to be laid over them."""
+    """The run's own values of those keys and of the ensemble's, to be laid over them."""
 
 
 def missing_detail(results: Results, query: str) -> str | None:
@@ -52,6 +52,8 @@ def detailed_run(results: Results, run: int | None) -> DetailedRun:
         again = _needs_detail("needs the table decisions", str(row["run_id"]))
         raise InputError(f"{results.path}: {again}")
     columns = swept_keys(results.manifest, row["variant"])
+    sets = drawn_keys(results.manifest, row["variant"])
+    drawn = {key: values[int(row["parameter_set"])] for key, values in sets.items()}
     return DetailedRun(
         run_id=row["run_id"],
         variant=row["variant"],
@@ -59,7 +61,7 @@ def detailed_run(results: Results, run: int | None) -> DetailedRun:
         end_year=row["end_year"],
         currency=row["currency"],
         variant_settings=settings,
-        swept={key: _setting(row[column]) for key, column in columns.items()},
+        swept=drawn | {key: _setting(row[column]) for key, column in columns.items()},
     )
 
 

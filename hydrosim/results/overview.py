@@ -69,6 +69,13 @@ def swept_keys(manifest: dict[str, Any], variant: str) -> dict[str, str]:
     return {key: column for key, column in zip(keys, manifest.get("sweep", []), strict=True) if key}
 
 
+def drawn_keys(manifest: dict[str, Any], variant: str) -> dict[str, list[float]]:
+    """The keys that a variant takes from the ensemble, each with its value in every set."""
+    if not (ensemble := manifest.get("ensemble")):
+        return {}
+    return {key: ensemble["columns"][key] for key in ensemble["drawn"][variant]}
+
+
 def gaps(sql: Sql, manifest: dict[str, Any]) -> list[str]:
     """Sentences on the runs that are not there."""
     stored = int(sql("select count(*) from runs").iloc[:, 0].item())

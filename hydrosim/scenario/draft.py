@@ -1,6 +1,6 @@
 """A variant as it was written, which becomes a checked one at any point of a sweep."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import partial
 
 from hydrosim.agents.license_settings import FleetTotals
@@ -10,8 +10,9 @@ from hydrosim.keys.base import key_in_variant
 from hydrosim.scenario.checks import problems
 from hydrosim.scenario.documents import Document, lookup, override
 from hydrosim.scenario.files import InputFiles
-from hydrosim.scenario.layers import Layers
+from hydrosim.scenario.layers import Layers, after, leave_alone
 from hydrosim.scenario.schema import ScenarioSettings
+from hydrosim.scenario.shares import with_values
 from hydrosim.scenario.sweep import Point
 from hydrosim.scenario.validation import validate
 from hydrosim.scenario.variant import Variant
@@ -29,6 +30,8 @@ class Draft:
     layers: Layers = field(default_factory=list)
     own: Document = field(default_factory=dict)
     """The keys of its table `[variants.NAME]`."""
+    drawn: tuple[str, ...] = ()
+    """The keys that it takes from the ensemble."""
 
     def key_for(self, swept: str) -> str | None:
         """What a swept key sets in this variant, if anything."""
@@ -40,16 +43,32 @@ class Draft:
         table = self.document.get("schemes")
         return list(table) if isinstance(table, dict) else []
 
-    def resolve(self, files: InputFiles, point: Point) -> Variant:
-        """Check the variant with the swept keys at `point`, and read its input files."""
-        values = {key: value for swept, value in point.items() if (key := self.key_for(swept))}
+    def at(self, point: Point) -> Point:
+        """What a point of the sweep sets in this variant."""
+        return {key: value for swept, value in point.items() if (key := self.key_for(swept))}
+
+    def yielding_to(self, point: Point) -> "Draft":
+        """The same, taking from the ensemble none of the keys that a sweep's points set."""
+        swept = [("", override({}, self.at(point)))]
+        return replace(self, drawn=tuple(key for key in self.drawn if leave_alone(swept, key)))
+
+    def later_layers(self, written: Layers, key: str) -> Layers:
+        """What wins over a study's `key` in `written`: later files, the variant and `--set`."""
+        return [*after(written, key), *self.layers[-2:]]
+
+    def resolve(self, files: InputFiles, point: Point, parameters: Point | None = None) -> Variant:
+        """Check the variant at a `point` and with an ensemble's set, and read its input files."""
+        swept = self.at(point)
+        values = ({key: parameters[key] for key in self.drawn} if parameters else {}) | swept
         shown = ", ".join(f"{key} = {value}" for key, value in values.items())
         label = f"{self.label}, at {shown}" if values else self.label
         layers = [*self.layers, (label, override({}, values))]
-        document = files.with_quota_tables(override(self.document, values))
+        document = files.with_quota_tables(with_values(self.document, values))
         settings = validate(ScenarioSettings, document, partial(_source, layers, label))
         if problem := next(problems(settings), None):
             raise InputError(f"{label}: {problem}")
+        # A key of the ensemble yields to a file, as an inherited one does.
+        layers[-1] = label, override({}, swept)
         _refuse_unused(settings, None, layers)
         variant = files.variant(self.name, self.is_baseline, settings)
         _refuse_unused(settings, variant.license_file, layers)

@@ -9,11 +9,15 @@ from typing import Any
 import numpy as np
 
 from hydrosim.errors import InputError
-from hydrosim.scenario.documents import Document, locate, read_document
+from hydrosim.scenario.documents import Document, locate, lookup, merge, override, read_document
 from hydrosim.scenario.sweep import nested
 
 Layers = list[tuple[str, Document]]
 """Where settings came from, and what was set there; later layers win."""
+
+_WITH_DOTTED_KEYS = "sweep", "fit"
+_PATHS = ".file", ".power.spot_files", ".quota", ".fit.history"
+_PATHS_OR_NAMES = ".ensemble", ".ensemble.from"
 
 
 def inherited(path: Path, label: str, children: tuple[Path, ...] = ()) -> Layers:
@@ -21,8 +25,7 @@ def inherited(path: Path, label: str, children: tuple[Path, ...] = ()) -> Layers
     if path.resolve() in children:
         raise InputError(f"{label}: it extends itself, in a circle. Remove one `extends`.")
     document = _with_full_paths(read_document(path), path.parent)
-    if "sweep" in document:
-        document["sweep"] = nested(document["sweep"])
+    document |= {key: nested(document[key]) for key in _WITH_DOTTED_KEYS if key in document}
     parent = document.pop("extends", None)
     if parent is None:
         return [(label, document)]
@@ -40,7 +43,30 @@ def as_written(overrides: Mapping[str, Any]) -> dict[str, Any]:
     if "extends" in overrides:
         raise InputError("--set: extends can only stand in a scenario file. Write it there.")
     changes = {key: _with_full_paths(_as_toml(v), Path(), key) for key, v in overrides.items()}
-    return {key: nested(value) if key == "sweep" else value for key, value in changes.items()}
+    return {key: nested(v) if key in _WITH_DOTTED_KEYS else v for key, v in changes.items()}
+
+
+def after(layers: Layers, key: str) -> Layers:
+    """The layers that follow the last one to set a key."""
+    setters = [n for n, (_, layer) in enumerate(layers) if lookup(layer, key) is not None]
+    return layers[max(setters, default=-1) + 1 :]
+
+
+def leave_alone(layers: Layers, key: str) -> bool:
+    """Whether a key keeps its value through these layers, and its table is not replaced.
+
+    >>> [leave_alone([("", {"a": layer})], "a.b") for layer in ({"c": 1}, {"b": 1}, False)]
+    [True, False, False]
+    """
+    document = override({}, {key: ...})
+    for _, layer in layers:
+        document = merge(document, layer)
+    return lookup(document, key) is ...
+
+
+def is_a_name(source: str) -> bool:
+    """Whether an ensemble is given by a bundled name, which has no folder and no suffix."""
+    return Path(source).stem == source
 
 
 def _as_toml(value: Any) -> Any:
@@ -60,7 +86,9 @@ def _with_full_paths(value: Any, folder: Path, key: str = "") -> Any:
     """`value`, which stands at `key`, with the paths of input files taken from `folder`."""
     if isinstance(value, dict):
         return {name: _with_full_paths(v, folder, f"{key}.{name}") for name, v in value.items()}
-    if not f".{key}".endswith((".file", ".power.spot_files", ".quota")):
+    if not f".{key}".endswith(_PATHS + _PATHS_OR_NAMES):
+        return value
+    if f".{key}".endswith(_PATHS_OR_NAMES) and is_a_name(str(value)):
         return value
     if isinstance(value, list):
         return [_with_full_paths(entry, folder, key) for entry in value]

@@ -9,15 +9,19 @@ from pathlib import Path
 from typing import Any
 
 from hydrosim.errors import InputError, suggestion
+from hydrosim.numerics.streams import Streams
 from hydrosim.scenario.documents import Document, locate, lookup, merge, override
 from hydrosim.scenario.draft import Draft
+from hydrosim.scenario.ensemble import Ensemble, check_sets, drawing, named_ensemble
 from hydrosim.scenario.files import InputFiles
+from hydrosim.scenario.fit_settings import FitSettings, fit_settings
 from hydrosim.scenario.layers import Layers, as_written, inherited
 from hydrosim.scenario.schema import ScenarioSettings
-from hydrosim.scenario.sweep import Axis, Sweep, parse_sweep
+from hydrosim.scenario.shares import with_values
+from hydrosim.scenario.sweep import Axis, Point, Sweep, parse_sweep
 from hydrosim.scenario.variant import Variant
 
-_STUDY_KEYS = ("variants", "baseline", "sweep")
+_STUDY_KEYS = ("variants", "baseline", "sweep", "ensemble", "fit")
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -35,6 +39,8 @@ class Scenario:
     _hashes: dict[str, str]
     """The SHA-256 of each input file, as it was when it was read."""
     _notes: tuple[str, ...]
+    _ensemble: Ensemble | None
+    _fit: FitSettings | None = None
 
     def __repr__(self) -> str:
         return f"<hydrosim scenario {self.name}>"
@@ -56,7 +62,7 @@ class Scenario:
     def settings(self, variant: str | None = None) -> dict[str, Any]:
         """Every key of a variant, with its defaults filled in. The default is the baseline.
 
-        A swept key has its first value.
+        A swept key has its first value, and a key of the ensemble the one that the file gives.
         """
         return self._variant(variant).settings.model_dump(mode="json")
 
@@ -65,6 +71,15 @@ class Scenario:
             if each.name == name or (name is None and each.is_baseline):
                 return each
         raise InputError(f"there is no variant {name}. {suggestion(str(name), self.variants)}")
+
+    def _for_run(self, name: str | None, streams: Streams, point: Point | None = None) -> Variant:
+        """A variant with its replication's parameter set, at a point or at the sweep's first."""
+        variant, ensemble = self._variant(name), self._ensemble
+        draft = self._drafts[self._variants.index(variant)]
+        if not (point or draft.drawn):
+            return variant
+        parameters = ensemble[ensemble.number(streams)] if ensemble else None
+        return draft.resolve(self._files, point or next(self._sweep.probes()), parameters)
 
 
 def load(scenario: str | os.PathLike[str], overrides: Mapping[str, Any] | None = None) -> Scenario:
@@ -87,7 +102,12 @@ def load(scenario: str | os.PathLike[str], overrides: Mapping[str, Any] | None =
     document = override(document, study)
     drafts = _drafts(document, layers, shared)
     sweep = parse_sweep(document.get("sweep", {}), _sweep_source(layers, study))
-    return assemble(path.stem, drafts, _without_set_keys(sweep, changes), InputFiles())
+    written = [*layers, ("--set", override({}, study))]
+    ensemble = named_ensemble(written)
+    drafts = [drawing(draft, ensemble, written) for draft in drafts]
+    loaded = assemble(path.stem, drafts, _without_set_keys(sweep, changes), InputFiles(), ensemble)
+    baseline = next(draft for draft in drafts if draft.is_baseline)
+    return replace(loaded, _fit=fit_settings(document.get("fit"), baseline, written))
 
 
 def _drafts(document: Document, layers: Layers, shared: Mapping[str, Any]) -> list[Draft]:
@@ -100,9 +120,14 @@ def _drafts(document: Document, layers: Layers, shared: Mapping[str, Any]) -> li
     for name, table in variants.items():
         label = f"{file}, variant {name}" if document.get("variants") else file
         whole = merge(base, table)
+        if whole.pop("ensemble", False) is not False:
+            raise InputError(
+                f"{label}: all variants draw from one ensemble. Name it above them; a variant can "
+                "only switch it off, with ensemble = false."
+            )
         own = {k: v for k, v in shared.items() if not _is_for_others(k, whole, variants)}
         sources = [*layers, (label, table), ("--set", override({}, own))]
-        drafts.append(Draft(name, name == baseline, override(whole, own), label, sources, table))
+        drafts.append(Draft(name, name == baseline, with_values(whole, own), label, sources, table))
     return drafts
 
 
@@ -136,10 +161,13 @@ def as_scenario(scenario: Scenario | str | os.PathLike[str]) -> Scenario:
     return scenario if isinstance(scenario, Scenario) else load(scenario)
 
 
-def assemble(name: str, drafts: Sequence[Draft], sweep: Sweep, files: InputFiles) -> Scenario:
+def assemble(
+    name: str, drafts: Sequence[Draft], sweep: Sweep, files: InputFiles, ensemble: Ensemble | None
+) -> Scenario:
     """Check each variant at the sweep's probes, and keep it at the first alone."""
     for axis in sweep.axes:
         _refuse_clash(axis, drafts)
+    drafts = [draft.yielding_to(next(sweep.probes())) for draft in drafts]
     first: dict[str, Variant] = {}
     specimens: dict[frozenset[str], Variant] = {}
     paths, notes = set[Path](), dict[str, None]()
@@ -150,6 +178,9 @@ def assemble(name: str, drafts: Sequence[Draft], sweep: Sweep, files: InputFiles
             specimens.setdefault(_code_named(variant), variant)
             paths.update(variant.files)
             notes |= dict.fromkeys(variant.notes)
+    for draft in drafts:
+        for variant in check_sets(ensemble, draft, files, next(sweep.probes())):
+            specimens.setdefault(_code_named(variant), variant)
     axes = tuple(replace(axis, whole=_is_whole(axis, drafts, first)) for axis in sweep.axes)
     hashes = {str(path): hashlib.sha256(path.read_bytes()).hexdigest() for path in sorted(paths)}
     return Scenario(
@@ -161,6 +192,7 @@ def assemble(name: str, drafts: Sequence[Draft], sweep: Sweep, files: InputFiles
         _files=files,
         _hashes=hashes,
         _notes=tuple(notes),
+        _ensemble=ensemble if any(draft.drawn for draft in drafts) else None,
     )
 
 

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 from hydrosim.answers.words import counted, disk_space, duration
 from hydrosim.errors import InputError
+from hydrosim.scenario.ensemble import Ensemble
 from hydrosim.scenario.loading import Scenario
 from hydrosim.scenario.sweep import Axis, Sweep
 from hydrosim.scenario.variant import Variant
@@ -59,6 +60,7 @@ def describe_study(scenario: Scenario, replications: int) -> list[str]:
     return [
         f"Study: {counted(size.runs, 'run')} ({product})",
         *(f"  {'Swept':<18}{_axis_in_words(axis, sweep)}" for axis in sweep.axes),
+        *(f"  {'Ensemble':<18}{_sets_in_words(each)}" for each in [scenario._ensemble] if each),
         f"  {'Time':<18}{time}",
         f"  {'Disk':<18}{disk}",
     ]
@@ -72,6 +74,11 @@ def _run_size(variant: Variant) -> Size:
     if settings.output.detail == "full":
         stored += years * (_FULL_BYTES_A_YEAR + _FULL_BYTES_A_LICENSE_YEAR * licenses)
     return Size(1, years * (_SECONDS_A_YEAR + _SECONDS_A_LICENSE_YEAR * licenses), stored)
+
+
+def _sets_in_words(ensemble: Ensemble) -> str:
+    sets, keys = counted(len(ensemble), "set"), counted(len(ensemble.columns), "key")
+    return f"{ensemble.source}: {sets} of {keys}, one for each replication"
 
 
 def _axis_in_words(axis: Axis, sweep: Sweep) -> str:

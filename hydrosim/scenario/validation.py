@@ -85,7 +85,7 @@ def _keys_at(model: type[BaseModel], table: Any, location: Sequence[int | str]) 
             model = next(classes_in(model.model_fields[part].annotation, BaseModel), model)
         elif model is Scheme:
             model = KINDS[table["kind"]]
-    return list(model.model_fields)
+    return [field.alias or name for name, field in model.model_fields.items()]
 
 
 def _all_keys(model: type[BaseModel]) -> Iterator[str]:

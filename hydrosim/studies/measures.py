@@ -146,7 +146,7 @@ def for_measuring(
         detail = "full" if measure.needs_detail else lookup(draft.document, "output.detail")
         document = override(draft.document, {"output.detail": detail or "compact"})
         drafts[number] = replace(draft, document=document)
-    return assemble(scenario.name, drafts, sweep, scenario._files)
+    return assemble(scenario.name, drafts, sweep, scenario._files, scenario._ensemble)
 
 
 @contextmanager

@@ -19,7 +19,7 @@ _PACKAGE = Path(__file__).parents[1]
 _LIBRARIES = "mesa", "numba", "numpy", "pandas", "scipy", "simpy"
 # These store, read or show rows. Any other folder counts, so that a new one is not forgotten.
 _BYSTANDERS = {"answers", "appraisal", "calibration", "cli", "inference", "report", "_bundled"}
-_BYSTANDERS |= {"results", "studies"}
+_BYSTANDERS |= {"fitting", "results", "studies"}
 _EXCEPTIONS = {"results/tables.py", "studies/points.py", "studies/study.py", "studies/tasks.py"}
 
 

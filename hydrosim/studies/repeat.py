@@ -9,6 +9,7 @@ from hydrosim.results.manifest import Manifest, read_manifest, stored_manifest
 from hydrosim.results.reading import Results
 from hydrosim.results.store import Writer, locked
 from hydrosim.scenario.draft import Draft
+from hydrosim.scenario.ensemble import Ensemble
 from hydrosim.scenario.files import InputFiles
 from hydrosim.scenario.loading import assemble
 from hydrosim.scenario.sweep import Axis, Sweep
@@ -54,9 +55,17 @@ def repeat(
 def stored_study(folder: Path) -> Study:
     """The study that a result folder's manifest describes, if it would give the same rows now."""
     manifest = read_manifest(folder)
+    stored = manifest.get("ensemble")
     try:
+        ensemble = Ensemble(stored["source"], stored["columns"]) if stored else None
         drafts = [
-            Draft(name, name == manifest["baseline"], document, f"{folder}, variant {name}")
+            Draft(
+                name,
+                name == manifest["baseline"],
+                document,
+                f"{folder}, variant {name}",
+                drawn=tuple(stored["drawn"][name]) if stored else (),
+            )
             for name, document in manifest["documents"].items()
         ]
         sweep = stored_sweep(manifest)
@@ -64,7 +73,7 @@ def stored_study(folder: Path) -> Study:
         raise InputError(
             f"{folder}: its manifest does not describe the study. Run it again."
         ) from None
-    scenario = assemble(manifest["scenario"], drafts, sweep, InputFiles())
+    scenario = assemble(manifest["scenario"], drafts, sweep, InputFiles(), ensemble)
     study = Study(scenario, manifest["seed"], manifest["replications"], manifest.get("design"))
     if changes := "; ".join(changed_inputs(manifest, study.manifest())):
         raise InputError(f"{folder}: its runs would not be the same now ({changes}). Restore that.")

@@ -11,6 +11,7 @@ from hydrosim.errors import InputError
 from hydrosim.numerics.days import Ints
 from hydrosim.results.inventory import Inventory
 from hydrosim.results.manifest import FORMAT_VERSION, Manifest, stored_manifest
+from hydrosim.results.overview import drawn_keys
 from hydrosim.results.store import Files
 from hydrosim.studies.provenance import disagreements
 
@@ -62,7 +63,7 @@ def changed_inputs(old: Manifest, new: Manifest) -> Iterator[str]:
     if "decided_by" not in old:
         yield _OTHER_VERSION
     for name, was, now in disagreements(old.get("decided_by", {}), new["decided_by"]):
-        yield from _differences(name, was, now)
+        yield from differences(name, was, now)
 
 
 def _changes(old: Manifest, new: Manifest) -> Iterator[str]:
@@ -72,18 +73,25 @@ def _changes(old: Manifest, new: Manifest) -> Iterator[str]:
     if "repeat_of" in old:
         yield f"it is a repeat of run {old['repeat_of']} alone"
         return
-    yield from _differences("--seed", old["seed"], new["seed"])
+    yield from differences("--seed", old["seed"], new["seed"])
     yield from changed_inputs(old, new)
-    yield from _differences("the list of variants", list(old["variants"]), list(new["variants"]))
-    yield from _differences("baseline", old["baseline"], new["baseline"])
-    yield from _differences("the list of swept keys", old["sweep"], new["sweep"])
+    yield from differences("the list of variants", list(old["variants"]), list(new["variants"]))
+    if _draws(old) != _draws(new):
+        yield "the ensemble, or which keys are taken from it, has changed"
+    yield from differences("baseline", old["baseline"], new["baseline"])
+    yield from differences("the list of swept keys", old["sweep"], new["sweep"])
     if old["sweep"] == new["sweep"]:
-        yield from _differences("sweep", _sweep_table(old), _sweep_table(new))
+        yield from differences("sweep", _sweep_table(old), _sweep_table(new))
     yield from dict.fromkeys(
         change
         for name, settings in new["variants"].items()
-        for change in _differences("", old["variants"].get(name, settings), settings)
+        for change in differences("", old["variants"].get(name, settings), settings)
     )
+
+
+def _draws(manifest: Manifest) -> dict[str, dict[str, list[float]]]:
+    """By variant, what it takes from the ensemble. The file may have moved."""
+    return {name: keys for name in manifest["variants"] if (keys := drawn_keys(manifest, name))}
 
 
 def _sweep_table(manifest: Manifest) -> dict[str, Any]:
@@ -95,10 +103,11 @@ def _sweep_table(manifest: Manifest) -> dict[str, Any]:
     return table
 
 
-def _differences(key: str, old: Any, new: Any) -> Iterator[str]:
+def differences(key: str, old: Any, new: Any) -> Iterator[str]:
+    """A phrase for each value that differs, at `key` or within it."""
     if isinstance(old, dict) and isinstance(new, dict):
         for name in old | new:
-            yield from _differences(f"{key}.{name}".lstrip("."), old.get(name), new.get(name))
+            yield from differences(f"{key}.{name}".lstrip("."), old.get(name), new.get(name))
     elif old != new:
         was, now = ("not set" if value is None else str(value) for value in (old, new))
         is_short = len(was + now) <= 120

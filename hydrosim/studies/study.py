@@ -14,12 +14,14 @@ from hydrosim.results.manifest import Manifest
 from hydrosim.results.store import Tables, arrow_schema
 from hydrosim.scenario.loading import Scenario
 from hydrosim.scenario.size import study_size
+from hydrosim.scenario.sweep import Axis, Point
 from hydrosim.studies.failure import Failure
 from hydrosim.studies.points import Points, cell, column_type
 from hydrosim.studies.provenance import own_code, product
 from hydrosim.studies.tasks import Outcome, Task
 
 _PACKAGES = ("hydrosim", "duckdb", "mesa", "numba", "numpy", "pandas", "pyarrow", "scipy", "simpy")
+_SET = "parameter_set"
 
 
 @dataclass(frozen=True)
@@ -37,8 +39,7 @@ class Study:
     def __init__(
         self, scenario: Scenario, seed: int, replications: int, design: str | None = None
     ) -> None:
-        if type(seed) is not int or not 0 <= seed < 2**63:
-            raise InputError(f"--seed {seed}: give a whole number from 0 to 2^63 - 1.")
+        check_seed(seed)
         self.scenario, self.seed, self.replications = scenario, seed, replications
         self.size = study_size(scenario, replications)
         self.points = Points(scenario._sweep, seed, design)
@@ -49,6 +50,15 @@ class Study:
             for axis in scenario._sweep.axes
             if axis.column not in fixed.names
         }
+        taken = {*fixed.names, *(field.name for field in self._columns.values())}
+        drawn = (Axis(key, ()) for draft in scenario._drafts for key in draft.drawn)
+        self._columns |= {
+            axis.key: pa.field(axis.column, pa.float64())
+            for axis in drawn
+            if axis.column not in taken
+        }
+        if scenario._ensemble:
+            self._columns[_SET] = pa.field(_SET, pa.int64())
         self.runs_schema = pa.schema([*fixed, *self._columns.values()])
 
     def place(self, run_id: int) -> Place:
@@ -59,26 +69,32 @@ class Study:
     def task(self, run_id: int) -> Task | Failure:
         """A run, or its failure if its swept values are each right but wrong together."""
         place, scenario = self.place(run_id), self.scenario
-        variant = scenario._variants[place.variant]
-        if point := self.points[place.point]:
-            try:
-                variant = scenario._drafts[place.variant].resolve(scenario._files, point)
-            except InputError as error:
-                return Failure(str(error))
-        streams = Streams(self.seed, place.replication)
+        name, streams = scenario.variants[place.variant], Streams(self.seed, place.replication)
+        try:
+            variant = scenario._for_run(name, streams, self.points[place.point])
+        except InputError as error:
+            return Failure(str(error))
         return Task(run_id, replace(variant, point=place.point), streams)
 
     def rows(self, run_id: int, outcome: Outcome) -> Tables:
-        """What is stored of a run: its tables with the swept values, or its failure."""
+        """What is stored of a run: its tables with the swept and drawn values, or its failure."""
         place = self.place(run_id)
         if isinstance(outcome, Failure):
             name = self.scenario.variants[place.variant]
             row = asdict(place) | {"run_id": run_id, "variant": name, "error": outcome.error}
             return {"failures": pa.Table.from_pylist([row], arrow_schema("failures"))}
-        runs, point = outcome["runs"], self.points[place.point]
+        runs, values = outcome["runs"], self.points[place.point] | self._drawn(place)
         for key, column in self._columns.items():
-            runs = runs.append_column(column, cell(point[key], column.type))
+            runs = runs.append_column(column, cell(values.get(key), column.type))
         return outcome | {"runs": runs}
+
+    def _drawn(self, place: Place) -> Point:
+        """The number of a run's parameter set, and the values that its variant takes from it."""
+        ensemble, keys = self.scenario._ensemble, self.scenario._drafts[place.variant].drawn
+        if not (ensemble and keys):
+            return {}
+        number = ensemble.number(Streams(self.seed, place.replication))
+        return {_SET: number} | {key: float(ensemble.columns[key][number]) for key in keys}
 
     def manifest(self) -> Manifest:
         """All that it takes to tell this study from another, and to repeat any of its runs."""
@@ -100,8 +116,17 @@ class Study:
             "decided_by": product() | own,
             "design": self.points.design,
         }
+        if scenario._ensemble:
+            drawn = {draft.name: draft.drawn for draft in scenario._drafts}
+            manifest["ensemble"] = asdict(scenario._ensemble) | {"drawn": drawn}
         as_read_back: Manifest = json.loads(json.dumps(manifest, default=str))
         return as_read_back
+
+
+def check_seed(seed: int) -> None:
+    """Refuse a seed that cannot be stored."""
+    if type(seed) is not int or not 0 <= seed < 2**63:
+        raise InputError(f"--seed {seed}: give a whole number from 0 to 2^63 - 1.")
 
 
 @cache
