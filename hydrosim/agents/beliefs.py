@@ -22,12 +22,10 @@ WAITS = len(_WAIT_YEARS) + 1
 _beliefs = lru_cache(maxsize=256)(Beliefs)
 
 
-def prices(
-    rate: float, now: Published, settings: InvestorSettings, offer: Offer | None = None
-) -> Beliefs:
+def prices(rate: float, growth: float, now: Published, offer: Offer | None = None) -> Beliefs:
     """How power and support are expected to move. Measured in a cost that grows, every rate is
-    lower by that growth."""
-    growth, uncertain = settings.expected_cost_growth, offer is not None and offer.uncertain
+    lower by that `growth`. So a cost that is expected to fall is a reason to wait."""
+    uncertain = offer is not None and offer.uncertain
     return _beliefs(
         discount_rate=rate - growth,
         power_drift=now.power_drift - growth,
@@ -44,7 +42,9 @@ def expect_yields(projects: Projects, sites: Sites, today: int) -> Projects:
         return projects
     capture, growth = sites.yields_at(projects.sites, projects.capacity_mw)
     output = np.exp(growth * (today - sites.yields.first_day) / YEAR)
-    return projects._replace(capture=capture, output=output, output_growth=growth)
+    return projects._replace(
+        capture=capture * projects.capture, output=output, output_growth=growth
+    )
 
 
 def offers(

@@ -5,8 +5,9 @@ from dataclasses import replace
 import numpy as np
 
 from hydrosim.agents.licenses import Licenses
-from hydrosim.numerics.days import YEAR
+from hydrosim.numerics.days import YEAR, Ints
 from hydrosim.policy.offers import Projects, Published
+from hydrosim.policy.tax import TaxCode
 from hydrosim.valuation.numbers import Floats
 from hydrosim.valuation.taxes import Plant, Taxes, net_cost
 
@@ -17,40 +18,53 @@ class Costing:
     A plant's size bears on that line only through the threshold of the rent tax.
     """
 
-    def __init__(self, inflation: float, life_years: float, licenses: Licenses) -> None:
-        self._inflation, self._life_years = inflation, life_years
-        self._start, self._type = licenses.fates.build_days / YEAR, licenses.table.investor_type
-        self._valid_for: tuple[Taxes, tuple[float, ...]] | None = None
-        self._lines, self._relief = np.empty((3, 0)), np.empty(0)
+    def __init__(self, licenses: Licenses) -> None:
+        self._licenses, self._start = licenses, licenses.fates.build_days / YEAR
+        self._valid_for: tuple[TaxCode, tuple[float, ...]] | None = None
 
-    def net_cost(self, projects: Projects, now: Published) -> Floats:
-        """K of some projects, at their holders' discount rates."""
+    def after_tax(self, projects: Projects, now: Published) -> tuple[Floats, Floats]:
+        """The share of their revenue that tax leaves some projects, and their K."""
         if self._valid_for != (now.taxes, now.discount_rates):
-            self._lines = self._tabulate(now.taxes, now.discount_rates)
-            if now.extra_debt:
-                more = replace(now.taxes, debt_share=now.taxes.debt_share + 1)
-                self._relief = (self._lines - self._tabulate(more, now.discount_rates))[1, ::2]
-        self._valid_for = now.taxes, now.discount_rates  # the same objects compare fastest
-        liable = projects.capacity_mw >= now.taxes.rent_threshold_mva
-        fixed, building, upkeep = self._lines.take(2 * projects.sites + liable, axis=1)
-        cost: Floats = fixed + building * projects.investment_cost + upkeep * now.maintenance_cost
-        return cost
+            self._valid_for = now.taxes, now.discount_rates
+            self._tabulate(now)
+        kept, fixed, building, upkeep = self._table.take(self._cells(projects), axis=1)
+        maintenance = now.maintenance_cost[projects.technology]
+        return kept, fixed + building * projects.investment_cost + upkeep * maintenance
 
-    def per_investment(self, projects: Projects, now: Published) -> Floats:
-        """What each unit of investment adds to K, under the taxes of the last `net_cost`."""
-        liable = projects.capacity_mw >= now.taxes.rent_threshold_mva
-        return np.asarray(self._lines[1, 2 * projects.sites + liable])
+    def per_investment(self, projects: Projects) -> Floats:
+        """What each unit of investment adds to K, on the day of the last `after_tax`."""
+        return np.asarray(self._table[2, self._cells(projects)])
 
     def interest_relief(self, projects: Projects) -> Floats:
-        """The profit tax that each unit of debt saves, under the taxes of the last `net_cost`."""
+        """The profit tax that each unit of debt saves, likewise."""
         return np.asarray(self._relief[projects.sites])
 
-    def _tabulate(self, taxes: Taxes, rates: tuple[float, ...]) -> Floats:
-        """K at no cost and its two slopes, for each site below the threshold and then above it."""
-        rate, start = np.take(rates, self._type)[:, None], self._start[:, None]
+    def _cells(self, projects: Projects) -> Ints:
+        liable = projects.capacity_mw >= self._threshold[projects.sites]
+        return np.asarray(projects.sites + len(self._start) * liable)
+
+    def _tabulate(self, now: Published) -> None:
+        """A column for each site below the threshold, and then one for each above it."""
+        table, sizes = self._licenses.table, np.array([[-np.inf], [np.inf]])
+        taxes, rate = (
+            now.taxes.of(table.technology),
+            np.take(now.discount_rates, table.investor_type),
+        )
         building, upkeep = np.eye(3)[1:, :, None, None]
-        sizes = np.array([-np.inf, np.inf])
-        plants = Plant(building, upkeep, self._inflation, self._life_years, start, sizes)
-        lines = np.reshape(net_cost(plants, rate, taxes), (3, -1))
-        lines[1:] -= lines[0]
-        return lines
+        plants = Plant(
+            building, upkeep, now.inflation, self._licenses.life_years, self._start, sizes
+        )
+
+        def lines(taxes: Taxes) -> Floats:
+            """K at no cost, and its two slopes."""
+            costs = np.reshape(net_cost(plants, rate, taxes), (3, -1))
+            costs[1:] -= costs[0]
+            return costs
+
+        self._threshold = np.broadcast_to(taxes.rent_threshold_mva, len(table))
+        kept = np.broadcast_to(taxes.kept_share(sizes), (2, len(table)))
+        self._table = np.vstack([kept.ravel(), lines(taxes)])
+        if now.extra_debt:
+            self._relief = (
+                self._table[2] - lines(replace(taxes, debt_share=taxes.debt_share + 1))[1]
+            )

@@ -17,6 +17,7 @@ from hydrosim.agents.sizes import Sizer, best_of_each
 from hydrosim.agents.worth import Valuer, Worth, conclude
 from hydrosim.numerics.days import Ints
 from hydrosim.numerics.streams import Streams
+from hydrosim.plant.technologies import TECHNOLOGIES
 from hydrosim.policy.offers import Offer, Projects, Published
 from hydrosim.policy.program import Program
 from hydrosim.valuation.numbers import Floats
@@ -59,8 +60,9 @@ class Investors:
         self._licenses, self._programs, self._sizer = licenses, programs, sizer
         self._settings, self._type = holders[0].settings, licenses.table.investor_type
         rule = np.unique([holder.rule for holder in holders], return_inverse=True)[1]
-        self._mind = rule * len(INVESTOR_TYPES) + self._type
-        """By site. Holders with the same number think alike."""
+        holder = rule * len(INVESTOR_TYPES) + self._type
+        self._mind = holder * len(TECHNOLOGIES) + licenses.table.technology
+        """By site. Holders with the same number think alike of their sites."""
 
     def review(self, sites: Ints, now: Published) -> Review:
         """What the holders of some unused licenses do with them today."""
@@ -79,8 +81,8 @@ class Investors:
         offers = beliefs.offers(self._programs, projects, now, self._settings, self._type[sites])
         worth = self.valuer.worth(projects, offers, now)  # x, y and K
         for same in worth.groups(self._mind[sites], self._licenses.last_review_day[sites], now):
-            holder = self.holders[sites.item(same[0])]
-            worth.take_down(same, holder.decide(worth.where(same), offers, now))
+            holder, technology = self.holders[sites[same[0]]], projects.technology[same[0]]
+            worth.take_down(same, holder.decide(worth.where(same), technology, offers, now))
         conclude(worth.rows)
         return worth
 
@@ -104,7 +106,7 @@ class Investors:
         outcome = np.where(worth["npv"] > 0, OPTION, UNPROFITABLE)
         if ((quoted := self._licenses.quote_factor[projects.sites]) > 1).any():
             surcharge = projects.investment_cost * (1 - 1 / quoted)
-            saving = self.valuer.costing.per_investment(projects, now) * surcharge
+            saving = self.valuer.costing.per_investment(projects) * surcharge
             outcome[(outcome == UNPROFITABLE) & (worth["npv"] + saving > 0)] = QUOTE
         outcome[worth["invest"]] = INVEST
         return outcome
@@ -169,10 +171,14 @@ class Investor(mesa.Agent):  # type: ignore[misc]
         """Those that it has been granted so far, as they stand today."""
         return self._licenses.granted(self._sites)
 
-    def decide(self, worth: Worth, offers: dict[int, Offer], now: Published) -> Decision:
+    def decide(
+        self, worth: Worth, technology: int, offers: dict[int, Offer], now: Published
+    ) -> Decision:
         """Put projects with one outlook to its rule: its own, and those of all who think alike."""
         offer = offers.get(worth["lead"].item(0))
-        prices = beliefs.prices(now.discount_rates[self._type], now, self.settings, offer)
+        prices = beliefs.prices(
+            now.discount_rates[self._type], now.cost_growth[technology], now, offer
+        )
         risk = beliefs.policy_risk(offer, self.behavior, worth["wait"].item(0))
         return RULES[self._rule](worth.prospect(prices, risk))
 

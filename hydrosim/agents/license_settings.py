@@ -2,7 +2,7 @@
 
 from typing import Annotated, Self
 
-from pydantic import Field, model_validator
+from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
 from hydrosim.keys.base import (
     Date,
@@ -14,12 +14,19 @@ from hydrosim.keys.base import (
     Share,
     Shares,
     Year,
+    add_up_to_one,
     always,
 )
+from hydrosim.plant.technologies import TechnologyName
 
 MOST_LICENSES = 200_000
 
 Years = Annotated[float, Field(gt=0, le=200)]
+Technologies = Annotated[
+    dict[TechnologyName, Share],
+    BeforeValidator(lambda given: {given: 1.0} if isinstance(given, str) else given),
+    AfterValidator(add_up_to_one),
+]
 
 
 class Obstacle(Settings):
@@ -54,6 +61,8 @@ class Population(Settings):
 
     count: Annotated[int, Field(ge=1, le=MOST_LICENSES)] = 200
     """How many are drawn, over all the years of granting, however long the run is."""
+    technology: Technologies = Field({"hydro": 1.0})
+    """`hydro`, `wind` or `solar`, or a table of shares, for licenses that do not state theirs."""
     arrivals: Schedule[NonNegative] = always(1)
     """How the grants are spread over the years, as weights."""
     last_grant_year: Year | None = None

@@ -9,6 +9,7 @@ from hydrosim.agents.license_settings import Population
 from hydrosim.agents.license_table import CostIndex, Fates, LicenseTable
 from hydrosim.numerics.days import NEVER, Ints, Mask, date_of, month_start, whole_days
 from hydrosim.numerics.streams import Streams
+from hydrosim.plant.technologies import TECHNOLOGIES, Technology, by_site
 from hydrosim.policy.offers import Projects, Published
 from hydrosim.valuation.numbers import Floats
 
@@ -25,6 +26,7 @@ class License:
     production_gwh: float
     """These two are the most that it allows."""
     price_area: str
+    technology: str
 
 
 class Licenses:
@@ -36,18 +38,22 @@ class Licenses:
         fates: Fates,
         rules: Population,
         costs: CostIndex,
-        life_years: float,
+        technologies: tuple[Technology, ...],
         streams: Streams,
     ) -> None:
         self.table, self.fates, count = table, fates, len(table)
-        self.life_days = whole_days(np.full(count, life_years))
-        self._base_cost = table.investment_cost / costs(table.granted_day)
+        self.life_years = by_site(technologies, "life_years", table.technology)
+        self.life_days = whole_days(self.life_years)
+        self.areas, self.area = np.unique(table.price_area.astype(str), return_inverse=True)
+        """The price areas in use, and each site's place among them."""
+        self._base_cost = table.investment_cost / costs(table.granted_day, table.technology)
         self._spread, self._quotes = rules.quote_spread, streams("license quote")
         self._quoted, self._luck = table.unused_first()[0], np.zeros(count)
         self.quote_factor = np.ones(count)
         """The latest quote over the site's usual cost."""
         self.requote(np.arange(count))
-        terms = np.maximum(whole_days(rules.term_years * np.arange(1.0, rules.extensions + 2)), 1)
+        term_years = by_site(technologies, "term_years", table.technology)[:, None]
+        terms = np.maximum(whole_days(term_years * np.arange(1.0, rules.extensions + 2)), 1)
         self.term_ends = table.granted_day[:, None] + terms
         """By site and extension, the day on which the license would lapse."""
         self._last_reviews = month_start(self.term_ends - 1)
@@ -132,14 +138,18 @@ class Licenses:
 
     def quote(self, sites: Ints, now: Published) -> Projects:
         """Some sites as they would be ordered today, at their licensed size and output."""
+        technology, ones = self.table.technology[sites], np.ones(len(sites))
+        factors = now.price_factor
+        cost = self._base_cost[sites] * now.cost_index[technology] * self.quote_factor[sites]
         return Projects(
             sites=sites,
+            technology=technology,
             capacity_mw=self.table.capacity_mw[sites],
             production_mwh=self.table.production_mwh[sites],
-            capture=(ones := np.ones(len(sites))),
+            capture=ones if factors is None else factors[self.area[sites], technology],
             output=ones,
             output_growth=np.zeros(len(sites)),
-            investment_cost=self._base_cost[sites] * now.cost_index * self.quote_factor[sites],
+            investment_cost=cost,
             discount_rate=np.array(now.discount_rates)[self.table.investor_type[sites]],
             decided_day=np.full(len(sites), now.today),
             build_days=self.fates.build_days[sites],
@@ -155,4 +165,5 @@ class Licenses:
         table, status = self.table, self._status[site]
         day = date_of(table.granted_day.item(site))
         size = table.capacity_mw.item(site), table.production_mwh.item(site) / 1000
-        return License(table.license_id[site], status, day, *size, table.price_area[site])
+        kind = table.price_area[site], TECHNOLOGIES[table.technology[site]]
+        return License(table.license_id[site], status, day, *size, *kind)

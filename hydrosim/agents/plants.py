@@ -9,6 +9,7 @@ from hydrosim.agents.licenses import Licenses
 from hydrosim.numerics.days import NEVER, Ints, Mask
 from hydrosim.plant.fleet import Fleet
 from hydrosim.plant.storage_fleet import StorageFleet
+from hydrosim.plant.technologies import HYDRO, TECHNOLOGIES
 from hydrosim.policy.offers import Projects, Published
 from hydrosim.valuation.numbers import Floats, Numbers
 
@@ -31,7 +32,7 @@ class Plants:
     """Arrays are by site, and only the methods here write to them. The `fleet` does the physics."""
 
     def __init__(self, licenses: Licenses, fleet: Fleet, has_reservoir: Mask, days: int) -> None:
-        self._licenses, self.fleet, self.has_reservoir = licenses, fleet, has_reservoir
+        self.licenses, self.fleet, self.has_reservoir = licenses, fleet, has_reservoir
         count = len(licenses)
         self.decided_day, self.online_day, self.retired_day = np.full((3, count), NEVER)
         self.capacity_mw, self.production_mwh, self._cost, self._cost_index = np.zeros((4, count))
@@ -58,13 +59,13 @@ class Plants:
         self.capex[sites] = projects.capex
         self.fleet.resize(sites, projects.capacity_mw)
         for site, day in zip(sites.tolist(), projects.decided_day.tolist(), strict=True):
-            self._licenses.use(site, day)
+            self.licenses.use(site, day)
 
     def commission(self, site: int) -> None:
         """A plant starts to produce."""
         online = self.online_day.item(site)
         self.fleet.commission(site, online, self.retired_day.item(site))
-        self._licenses.note(site, "online", online, "built")
+        self.licenses.note(site, "online", online, "built")
 
     def dispatch(self, row: int, day: int, issuing: bool) -> float:
         """Run them all for a day. Returns their certificates, if any are being issued."""
@@ -74,7 +75,7 @@ class Plants:
 
     def retire(self, site: int) -> None:
         """It stops for good."""
-        self._licenses.note(site, "retired", self.retired_day.item(site), "retired")
+        self.licenses.note(site, "retired", self.retired_day.item(site), "retired")
 
     def upgrade(self, sites: Ints, upgrades: Upgrades, efficiency: float) -> None:
         """Reservoir plants get larger turbines, which get `efficiency` times as much from water."""
@@ -83,13 +84,13 @@ class Plants:
             getattr(self.upgrades, name)[sites] = column
         self.fleet.upgrade(sites, self.total_mw(sites), efficiency, self.supported_share(sites))
         for site, day in zip(sites.tolist(), upgrades.online_day.tolist(), strict=True):
-            self._licenses.note(site, "upgraded", day)
+            self.licenses.note(site, "upgraded", day)
 
     def refurbish(self, sites: Ints, share: float, now: Published) -> None:
         """Their owners spend a share of what they would cost to build today."""
         self.refurbishment[sites] = share * self.building_cost(sites, now)
         for site in sites.tolist():
-            self._licenses.note(site, "refurbished", now.today)
+            self.licenses.note(site, "refurbished", now.today)
 
     def open_year(self, year: int) -> None:
         """Start a new year's records."""
@@ -98,7 +99,7 @@ class Plants:
 
     def as_ordered(self, sites: Ints, now: Published) -> Projects:
         """Some plants as the projects that they were, at today's required return."""
-        ordered = self._licenses.quote(sites, now)._replace(
+        ordered = self.licenses.quote(sites, now)._replace(
             capacity_mw=self.capacity_mw[sites],
             production_mwh=self.production_mwh[sites],
             investment_cost=self._cost[sites],
@@ -112,13 +113,18 @@ class Plants:
         """The capacity that is under construction on a day."""
         return float(self.capacity_mw[self.online_day > day].sum())
 
+    def twh(self, among: Mask) -> Floats:
+        """Some plants' yearly production, by technology."""
+        technology = self.licenses.table.technology[among]
+        return np.bincount(technology, self.total_mwh(among), len(TECHNOLOGIES)) / 1e6
+
     def running(self, day: int) -> Mask:
         """Which plants produce on a day."""
         return np.asarray((self.online_day <= day) & (day < self.retired_day))
 
     def building_cost(self, sites: Ints, now: Published) -> Floats:
-        """What some plants would cost today, as they were first built."""
-        return np.asarray(self.capex[sites] * now.cost_index / self._cost_index[sites])
+        """What some hydro plants would cost today, as they were first built."""
+        return np.asarray(self.capex[sites] * now.cost_index[HYDRO] / self._cost_index[sites])
 
     def total_mw(self, sites: Ints | Mask) -> Floats:
         """Some plants' capacity, with any upgrade."""

@@ -9,6 +9,7 @@ from hydrosim.agents.license_table import CostIndex, LicenseTable, Names
 from hydrosim.keys.base import in_year
 from hydrosim.numerics.days import NEVER, Ints, Mask, new_year, whole_days
 from hydrosim.numerics.streams import Streams
+from hydrosim.plant.technologies import HYDRO, TECHNOLOGIES, Technology, by_site
 from hydrosim.valuation.numbers import Floats
 
 # A larger site is likelier to be a professional's. This gives about the 3.85 and 2.51 MW that the
@@ -22,7 +23,7 @@ class Draws:
 
     population: Population
     start_year: int
-    build_years: float
+    technologies: tuple[Technology, ...]
     costs: CostIndex
     streams: Streams
     subject: str = "license"
@@ -40,7 +41,9 @@ class Draws:
         capacity = self._sizes(np.array([means[year] for year in years.tolist()]))
         for year, mean in means.items() if population.exact_mw else ():
             capacity[years == year] = self._with_mean(capacity[years == year], mean)
-        return self._table("L", granted, capacity, capacity * self.hours(len(granted)))
+        technology = self.technology(len(granted))
+        capacity *= by_site(self.technologies, "size_factor", technology)
+        return self._table("L", technology, granted, capacity, capacity * self.hours(technology))
 
     def fleet(self, totals: FleetTotals) -> LicenseTable:
         """Plants that run, and then plants that are being built, to their totals."""
@@ -49,19 +52,30 @@ class Draws:
         runs, capacity = np.arange(len(means)) < totals.count, self._sizes(means)
         for part in filter(np.any, (runs, ~runs)):
             capacity[part] = self._with_mean(capacity[part], means[part][0])
-        production = capacity * self.hours(len(means))
+        technology = self.technology(len(means))
+        production, build_years = capacity * self.hours(technology), self.build_years(technology)
         if totals.production_gwh:
             production[runs] *= 1000 * totals.production_gwh / production[runs].sum()
-        span = np.where(runs, -2 * totals.mean_age_years, self.build_years)
+        span = np.where(runs, -2 * totals.mean_age_years, build_years)
         online = whole_days(span * self.chance("age").random(len(means))) - runs
         online += new_year(self.start_year)
-        granted = np.minimum(online - whole_days(self.build_years), new_year(self.start_year) - 1)
-        return self._table("F", granted, capacity, production, online)
+        granted = np.minimum(online - whole_days(build_years), new_year(self.start_year) - 1)
+        return self._table("F", technology, granted, capacity, production, online)
 
-    def hours(self, count: int) -> Floats:
+    def technology(self, count: int) -> Ints:
+        """Places in `TECHNOLOGIES`."""
+        shares = tuple(self.population.technology.get(name, 0.0) for name in TECHNOLOGIES)
+        return split(self.chance("technology"), count, shares)
+
+    def build_years(self, technology: Ints) -> Floats:
+        """The mean building time of each."""
+        return by_site(self.technologies, "build_years", technology)
+
+    def hours(self, technology: Ints) -> Floats:
         """Yearly production over capacity."""
-        spread = self._lognormal("hours", self.population.hours_spread, count)
-        return np.clip(self.population.full_load_hours * spread, 500, 8000)
+        spread = self._lognormal("hours", self.population.hours_spread, len(technology))
+        mean = by_site(self.technologies, "full_load_hours", technology)
+        return np.asarray(np.clip(mean * spread, 500, 8000))
 
     def areas(self, count: int) -> Names:
         """Price areas."""
@@ -88,16 +102,29 @@ class Draws:
         owner[held], types[held] = _numbered(f"{mark}P", chance.permutation(firm), firms), 0
         return owner, types
 
-    def investment_costs(self, investor_type: Ints, capacity: Floats, granted: Ints) -> Floats:
+    def investment_costs(
+        self, investor_type: Ints, technology: Ints, capacity: Floats, granted: Ints
+    ) -> Floats:
         """Per MWh of yearly production, at the prices of the day of the grant."""
-        population = self.population
+        population, scale = self.population, np.empty(len(granted))
         mean = np.array([population.professional_cost, population.non_professional_cost])
+        mean = mean[investor_type]
+        for each in set(technology.tolist()):
+            own = technology == each
+            scale[own] = (capacity[own] / capacity[own].mean()) ** -population.scale_economy
+            if each != HYDRO:
+                mean[own] = self.costs.base_cost(each)
         spread = self._lognormal("cost", population.cost_spread, len(granted))
-        scale = (capacity / capacity.mean()) ** -population.scale_economy
-        return np.asarray(mean[investor_type] * self.costs.of_new_sites(granted) * spread * scale)
+        return np.asarray(mean * self.costs.of_new_sites(granted, technology) * spread * scale)
 
     def _table(
-        self, letter: str, granted: Ints, capacity: Floats, mwh: Floats, online: Ints | None = None
+        self,
+        letter: str,
+        technology: Ints,
+        granted: Ints,
+        capacity: Floats,
+        mwh: Floats,
+        online: Ints | None = None,
     ) -> LicenseTable:
         count, (owner, types) = len(granted), self.owners(capacity)
         areas = self.areas(count)
@@ -105,10 +132,11 @@ class Draws:
             license_id=_numbered(letter, np.arange(count), count),
             owner=owner,
             investor_type=types,
+            technology=technology,
             granted_day=granted,
             capacity_mw=capacity,
             production_mwh=mwh,
-            investment_cost=self.investment_costs(types, capacity, granted),
+            investment_cost=self.investment_costs(types, technology, capacity, granted),
             price_area=areas,
             in_stopped_region=self.in_stopped_region(areas),
             online_day=np.full(count, NEVER) if online is None else online,
@@ -118,7 +146,9 @@ class Draws:
         population, chance = self.population, self.chance("grant")
         years = population.grant_years(self.start_year)
         waiting = round(population.waiting_at_start * population.count)
-        earlier = new_year(years.start) - whole_days(chance.random(waiting) * population.term_years)
+        used = (name for name, share in population.technology.items() if share)
+        term = min(self.technologies[TECHNOLOGIES.index(name)].term_years for name in used)
+        earlier = new_year(years.start) - whole_days(chance.random(waiting) * term)
         weights = tuple(in_year(population.arrivals, year) for year in years)
         year = split(chance, population.count - waiting, weights)
         starts = np.array([new_year(each) for each in range(years.start, years.stop + 1)])

@@ -15,9 +15,9 @@ from hydrosim.plant.settings import SizeChoice
 from hydrosim.plant.sites import Sites
 from hydrosim.policy.offers import Projects, Published
 from hydrosim.policy.program import Program
+from hydrosim.policy.tax import TaxCode
 from hydrosim.valuation.curves import cost_of_smaller
-from hydrosim.valuation.numbers import Floats, Numbers
-from hydrosim.valuation.taxes import Taxes
+from hydrosim.valuation.numbers import Floats, Numbers, plain
 
 # Rent tax falls on a plant at the threshold, so the largest free one is a rating step below it.
 _RATING_STEP_MW = 0.01
@@ -58,12 +58,17 @@ class Sizer:
         self._settings, self._licenses, self._sites = settings, licenses, sites
         self._limits: list[tuple[int, float | bytes]] = []
         self._sizes = self._tabulate([])
+        self._taxes: TaxCode | None = None
 
     def projects(self, sites: Ints, now: Published, programs: list[Program]) -> Projects:
         """Each site at the sizes that are worth a look, given the law as it is published today."""
         if not self._settings.enabled:
             return expect_yields(self._licenses.quote(sites, now), self._sites, now.today)
-        sizes = self._sizes_under(_limits(now.taxes, programs))
+        if now.taxes is not self._taxes:
+            self._taxes, taxes = now.taxes, now.taxes.of(self._licenses.table.technology)
+            free = plain((taxes.rent_threshold_mva - _RATING_STEP_MW) * (taxes.rent_rate > 0))
+            self._tax_free: _Limits = [(0, free)] if np.any(free) else []
+        sizes = self._sizes_under([*self._tax_free, *_limits(programs)])
         license, size = sizes.allowed.take(sites, axis=0).nonzero()
         repeated = sites[license]
         cells = repeated * sizes.allowed.shape[1] + size
@@ -88,6 +93,8 @@ class Sizer:
         named = [np.broadcast_to(limit, len(largest)) for _, limit in limits]
         capacity = np.column_stack([largest, largest * settings.shares, *named])
         allowed = (settings.smallest_share * largest <= capacity) & (capacity < largest)
+        modular = self._sites.modular[:, None]  # a smaller farm costs the same for each MWh
+        allowed[:, : 1 + len(settings.shares)] &= ~modular
         allowed[:, 0] = True
         capacity = np.where(allowed, capacity, largest)
         production = self._sites.production_at(np.arange(len(largest))[:, None], capacity)
@@ -96,17 +103,15 @@ class Sizer:
         # license does not allow that, beyond a percent that nobody counts on.
         allowed &= share <= 1.01
         share = np.minimum(share, 1.0)
-        cost = cost_of_smaller(share, settings.cost_elasticity) / share
+        cost = np.where(modular, 1.0, cost_of_smaller(share, settings.cost_elasticity) / share)
         made_for = np.array([0] * (1 + len(settings.shares)) + [number for number, _ in limits])
         production = share * self._licenses.table.production_mwh[:, None]
         return _Sizes(allowed, capacity, production, cost, made_for)
 
 
-def _limits(taxes: Taxes, programs: list[Program]) -> _Limits:
-    """The largest sizes on the good side of each rule, with the number of its scheme."""
+def _limits(programs: list[Program]) -> _Limits:
+    """The largest sizes on the good side of each scheme's rules, with its number."""
     limits: _Limits = []
-    if taxes.rent_rate:
-        limits.append((0, taxes.rent_threshold_mva - _RATING_STEP_MW))
     for number, program in enumerate(programs, start=1):
         if program.standing.status != "none":
             limits += [(number, limit) for limit in program.size_limits()]

@@ -12,6 +12,7 @@ from hydrosim.agents.rules import RULES, Prospect
 from hydrosim.numerics.days import YEAR, Ints, Mask
 from hydrosim.plant.settings import ReservoirSettings
 from hydrosim.plant.storage_fleet import StorageFleet
+from hydrosim.plant.technologies import HYDRO
 from hydrosim.policy.offers import Projects, Published
 from hydrosim.valuation.discounting import annuity_factor
 from hydrosim.valuation.exact import PolicyRisk
@@ -50,12 +51,13 @@ class Candidates:
         capacity = multiples * plants.capacity_mw[sites]
         # A better turbine is a smaller one of the old kind, with its output scaled up.
         efficiency = np.where(multiples > 1, 1 + settings.efficiency_gain, 1.0)
+        area = plants.licenses.quote(sites, now).capture
         return cls(
             plants=plants.as_ordered(sites, now),
             building_cost=plants.building_cost(sites, now),
             capacity_mw=capacity,
             production_mwh=efficiency * fleet.sites.production_at(sites, capacity / efficiency),
-            sales=efficiency * fleet.sales_at(sites, capacity / efficiency),
+            sales=efficiency * fleet.sales_at(sites, capacity / efficiency) * area,
         )
 
 
@@ -73,14 +75,14 @@ def review_upgrades(
     settings: ReservoirSettings, options: Candidates, investors: Investors, now: Published
 ) -> tuple[Verdict, Upgrades, Mask]:
     """What each owner's rule says, each plant's best upgrade, and which of those are ordered."""
-    sites, habits = options.plants.sites, investors.holders[0].settings
-    growth, count = habits.expected_cost_growth, len(sites)
+    sites, growth = options.plants.sites, now.cost_growth[HYDRO]
+    count = len(sites)
     values, groups = UpgradeValues.of(settings, options, now, growth), defaultdict(list)
     for index, rate in enumerate(options.plants.discount_rate.tolist()):
         groups[investors.holders[sites[index]].rule, rate].append(index)
     verdict = Verdict(np.zeros(count, dtype=bool), np.zeros(count, np.int64), *np.zeros((2, count)))
     for (rule, rate), same in groups.items():
-        part = values.decide(rule, np.array(same), prices(rate, now, habits), growth)
+        part = values.decide(rule, np.array(same), prices(rate, growth, now), growth)
         for name, column in vars(part).items():
             getattr(verdict, name)[same] = column
     best = verdict.alternative + 1, np.arange(count)
@@ -136,7 +138,7 @@ class UpgradeValues:
         cls, settings: ReservoirSettings, options: Candidates, now: Published, growth: float
     ) -> "UpgradeValues":
         """`growth` is that of building costs."""
-        plants, taxes, rate = options.plants, now.taxes, options.plants.discount_rate
+        plants, taxes, rate = options.plants, now.taxes.general, options.plants.discount_rate
         online, life = plants.decided_day + plants.build_days, plants.life_days / YEAR
         age = (now.today + 1 - online) / YEAR
         ahead = np.arange(np.ceil((life - age).max()))[:, None, None]
@@ -149,9 +151,9 @@ class UpgradeValues:
         added = options.production_mwh[1:] - options.production_mwh[0]
         shares = np.array([[each.cost] for each in settings.upgrades.values()])
         capex = shares * options.building_cost * np.exp(growth * ahead)
-        maintenance = now.maintenance_cost * np.exp(now.inflation * ahead)
+        maintenance = now.maintenance_cost[HYDRO] * np.exp(now.inflation * ahead)
         new = Plant(capex / added, maintenance, now.inflation, left, capacity_mw=new_mw)
-        first_maintenance = now.maintenance_cost * np.exp(-now.inflation * age)
+        first_maintenance = now.maintenance_cost[HYDRO] * np.exp(-now.inflation * age)
         old = Plant(plants.investment_cost, first_maintenance, now.inflation, life)
 
         def still_to_bear(capacity_mw: Floats) -> Numbers:

@@ -1,7 +1,8 @@
 """What projects are worth after tax, per MWh of yearly production: x, y and K.
 
 The scheme that is worth most to a project leads: its value is y, and its deadline and risks shape
-the option. Any others are added to x and K at their expected value.
+the option. Any others are added to x and K at their expected value. So is what outlasts the
+leader's deadline, where that only cuts a band.
 """
 
 from collections.abc import Callable, Iterator
@@ -36,6 +37,7 @@ _ROW = np.dtype(
         ("lead", np.int64),
         ("paid", float),
         ("replaced", float),
+        ("lasting", float),
         ("unit", float),
         ("wait", np.int64),
         ("share", float),
@@ -45,6 +47,7 @@ _ROW = np.dtype(
         ("kept_steps", np.int64),
         ("remainder", float),
         ("subsidy", float),
+        ("net_of_lasting", float),
         # All the revenue that an order today can expect, and the share of it that is fixed.
         ("revenue", float),
         ("secured", float),
@@ -84,8 +87,9 @@ class Worth:
         """Count a scheme's offer, of which tax leaves the share `kept`."""
         after_tax = offer.open * (kept if offer.standing.terms.taxable else 1.0)
         money = after_tax * offer.paid + offer.at_stake, after_tax * offer.replaced
+        worth = *money, after_tax * offer.lasting, after_tax * offer.unit
         timing = waits(offer), _years_to_deadline(offer.last_order_day, today)
-        terms = offer.open, *money, after_tax * offer.unit, offer.credibility, *timing
+        terms = offer.open, *worth, offer.credibility, *timing
         _add(self.rows, self.by_scheme, number, offer.standing.terms.is_fixed, made_for, *terms)
 
     def groups(self, mind: Ints, last_review_day: Ints, now: Published) -> Iterator[Ints]:
@@ -95,7 +99,7 @@ class Worth:
 
     def prospect(self, prices: Beliefs, risk: PolicyRisk) -> Prospect:
         """A group as its rule sees it."""
-        values = PresentValues(self["power"], self["subsidy"], self["cost"])
+        values = PresentValues(self["power"], self["subsidy"], self["net_of_lasting"])
         kept = self["kept_steps"].item(0) / KEPT_STEPS
         return Prospect(values, kept, prices, risk, self["license_years"], self["deadline_years"])
 
@@ -110,7 +114,8 @@ class Worth:
 class Valuer:
     """Turns projects into their worth."""
 
-    life_years: float
+    life_years: Floats
+    """By site."""
     costing: Costing
     schemes: int
     refurbishment: Callable[[Projects], Floats] | None = None
@@ -118,10 +123,9 @@ class Valuer:
 
     def worth(self, projects: Projects, offers: dict[int, Offer], now: Published) -> Worth:
         """Their three present values under these offers."""
-        kept = np.asarray(now.taxes.kept_share(projects.capacity_mw))
-        rows = np.zeros(len(kept), _ROW)
+        rows = np.zeros(len(projects.sites), _ROW)
         rows["in_vain"], rows["deadline_years"] = projects.made_for, -1.0
-        rows["power"], rows["cost"] = self._unsupported(projects, now, kept)
+        kept, rows["power"], rows["cost"] = self._unsupported(projects, now)
         rows["revenue"] = rows["power"]
         worth = Worth(rows, np.zeros((len(rows), self.schemes + 1)))
         for number, offer in offers.items():
@@ -134,20 +138,20 @@ class Valuer:
     def breakeven_income(self, projects: Projects, now: Published, program: Program) -> Floats:
         """The power price plus the certificate price of Nygård's Eq. 5.1; NaN if not eligible."""
         offer = program.offer(projects, now._replace(certificate_price=1.0))
-        kept = np.asarray(now.taxes.kept_share(projects.capacity_mw))
-        power, cost = self._unsupported(projects, now, kept)
+        kept, power, cost = self._unsupported(projects, now)
         return now.power_price + (cost - power) / np.where(offer.open, kept * offer.unit, np.nan)
 
-    def _unsupported(
-        self, projects: Projects, now: Published, kept: Floats
-    ) -> tuple[Floats, Floats]:
+    def _unsupported(self, projects: Projects, now: Published) -> tuple[Floats, Floats, Floats]:
+        """The share of revenue that tax leaves, x and K."""
         rate, build_years = projects.discount_rate, projects.build_days / YEAR
         growth = now.power_drift + projects.output_growth
-        life = annuity_factor(rate, growth, build_years, build_years + self.life_years)
-        cost = self.costing.net_cost(projects, now)
+        life = annuity_factor(
+            rate, growth, build_years, build_years + self.life_years[projects.sites]
+        )
+        kept, cost = self.costing.after_tax(projects, now)
         if self.refurbishment:
             cost = cost + kept * self.refurbishment(projects)
-        return kept * now.power_price * life * projects.capture * projects.output, cost
+        return kept, kept * now.power_price * life * projects.capture * projects.output, cost
 
 
 def _years_to_deadline(last_order_day: Ints, today: int) -> Floats:
@@ -173,6 +177,7 @@ def _add(
     is_open: Mask,
     paid: Floats,
     replaced: Floats,
+    lasting: Floats,
     unit: Floats,
     credibility: Floats,
     wait: Ints,
@@ -193,6 +198,7 @@ def _add(
             row.power -= row.share * row.replaced
             row.cost -= row.share * row.paid
             row.lead, row.paid, row.replaced, row.unit = number, paid[n], replaced[n], unit[n]
+            row.lasting = lasting[n]
             row.share, row.wait, row.deadline_years = share, wait[n], deadline_years[n]
         else:
             row.power -= share * replaced[n]
@@ -207,7 +213,9 @@ def _pose(rows: _Rows, mind: Ints, last_review_day: Ints, today: int, leads: int
         kept = max(1 - row.replaced / row.power, 0.0)
         row.kept_steps = int(kept * KEPT_STEPS + 1e-9)
         row.remainder = row.power * (1 - row.kept_steps / KEPT_STEPS) - row.replaced
+        row.remainder -= row.lasting
         row.subsidy = max(row.paid + row.remainder, 0.0)
+        row.net_of_lasting = row.cost - row.share * row.lasting
         row.license_years = max(last_review_day[n] - today, 0) / YEAR
         outlook = (mind[n] * leads + row.lead) * WAITS + row.wait
         groups[n] = outlook * (KEPT_STEPS + 1) + row.kept_steps

@@ -42,6 +42,10 @@ def sql(
     out: Annotated[
         Path | None, typer.Option(metavar="FILE", help="Write to this file instead.")
     ] = None,
+    by: Annotated[
+        str | None,
+        typer.Option(metavar="GROUP", help="Answer for each technology, price_area or status."),
+    ] = None,
 ) -> None:
     """Query a result folder with DuckDB's SQL."""
     from hydrosim.results import detail, formats, queries
@@ -55,7 +59,7 @@ def sql(
     suffix = out.suffix.lower().lstrip(".") if out else ""
     if suffix in ("xlsx", "duckdb"):
         raise InputError(f"--out {out}: sql writes text. Name a .csv file, or use hydrosim export.")
-    text = writers.get(form or suffix, formats.as_table)(results.sql(query))
+    text = writers.get(form or suffix, formats.as_table)(results.sql(query, by=by))
     if warning := detail.missing_detail(results, query):
         typer.echo(f"Note: {warning}", err=True)
     if out is None:

@@ -27,12 +27,18 @@ _COLUMNS: Vocabulary = {
     "investment_cost": (),
     "price_area": (),
     "investor_type": (),
+    "technology": (),
     "status": (),
     "online_date": (),
 }
 _POWER_UNITS = {"kw": 1e3, "mw": 1.0}
 _ENERGY_UNITS = {"kwh": 1e6, "mwh": 1e3, "gwh": 1.0}
 _INVESTOR_TYPES = {"professional": "professional", "nonprofessional": "non_professional"}
+_TECHNOLOGIES = {
+    **dict.fromkeys(("", "hydro", "hydropower", "smallhydro"), "hydro"),
+    **dict.fromkeys(("wind", "onshorewind", "windonshore"), "wind"),
+    **dict.fromkeys(("solar", "pv", "solarpv", "solarphotovoltaics"), "solar"),
+}
 _TRUE = ["true", "yes", "ja", "1", "x"]
 
 
@@ -43,7 +49,7 @@ class LicenseFile:
     rows: pd.DataFrame
     """`license_id`, `capacity_mw` and the `status` on the run's first day; `granted_date`,
     `online_date`, `production_gwh` and `investment_cost`, which may be empty; and, if the file has
-    them, `owner`, `investor_type`, `price_area` and `in_region`."""
+    them, `owner`, `investor_type`, `technology`, `price_area` and `in_region`."""
     is_register: bool
     notes: tuple[str, ...]
 
@@ -113,12 +119,24 @@ def _rows(table: Table, region: str | None) -> pd.DataFrame:
         wrong = np.array([kind is None for kind in types])
         table.refuse(wrong, column, "has {}. Write professional or non_professional.")
         rows["investor_type"] = types
+    if (column := place["technology"]) is not None:
+        rows["technology"] = _technologies(table, column)
     used = set(place.values())
     if region and (found := _region(table, region, used - {place["price_area"]})):
         rows["in_region"] = found[1]
         used.add(found[0])
     table.note_unused(used)
     return rows
+
+
+def _technologies(table: Table, column: int) -> list[str | None]:
+    names = [_TECHNOLOGIES.get(name_key(text)) for text in table.texts(column)]
+    unknown = np.array([name is None for name in names])
+    table.refuse(unknown, column, "{} is not a technology. Write hydro, wind or solar.")
+    for marks in (*table.named("has_reservoir"), *table.named("reservoir")):
+        wrong = is_among(plain(table.cells(marks)), _TRUE) & (np.array(names) != "hydro")
+        table.refuse(wrong, marks, "has {}, but only hydro can have a reservoir. Correct the row.")
+    return names
 
 
 def _dates(table: Table, column: int | None) -> Days:

@@ -54,6 +54,7 @@ def register_rows(table: Table, start_year: int, as_fleet: bool) -> pd.DataFrame
             "granted_date": pd.NaT,
             "online_date": days[taken].astype("datetime64[ns]"),
             "status": "built" if as_fleet else "unused",
+            "technology": "hydro",
             "investment_cost": np.nan,
             "capacity_mw": capacity[taken],
             "production_gwh": read_numbers(table, place["production_gwh"], required=True).values,

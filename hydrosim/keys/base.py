@@ -104,13 +104,14 @@ Date: TypeAlias = Annotated[
 ]
 
 
-def _add_up_to_one(shares: dict[str, float]) -> dict[str, float]:
+def add_up_to_one(shares: dict[Any, float]) -> dict[Any, float]:
+    """Refuse shares that do not."""
     if not math.isclose(total := sum(shares.values()), 1, abs_tol=1e-6):
         raise ValueError(f"the shares add up to {total:g}. Make them add up to 1")
     return shares
 
 
-Shares: TypeAlias = Annotated[dict[str, Share], AfterValidator(_add_up_to_one)]
+Shares: TypeAlias = Annotated[dict[str, Share], AfterValidator(add_up_to_one)]
 
 
 def _read_years(value: Any) -> dict[int, Any]:

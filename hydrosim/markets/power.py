@@ -83,6 +83,8 @@ class PowerMarket:
         self._spot = self._level * season(model, calendar.days) * np.exp(noise - model.noise**2 / 2)
         self._spot *= np.maximum(1 - model.wet_effect * wetness, 0.05)
         self._replayed = np.zeros(len(calendar), dtype=bool)
+        self.is_real = np.zeros(len(calendar), dtype=bool)
+        """Whether a day's spot price comes from a file."""
         self._replay(replayed_spot)
         self.level, self.spot = self._level.copy(), self._spot.copy()
 
@@ -94,7 +96,7 @@ class PowerMarket:
                 self._replayed[rows] = True
         for day, price in spot_by_day.items():
             if 0 <= (row := day - self._calendar.first_day) < len(self._calendar):
-                self._spot[row], self._replayed[row] = price, True
+                self._spot[row], self._replayed[row], self.is_real[row] = price, True, True
 
     def absorb(self, day: int, new_supply_twh: float) -> None:
         """Lower the coming month's prices for all supply added since the replayed history ended."""

@@ -64,6 +64,18 @@ class HourlyProfile(Settings):
         return self
 
 
+class AreaPrice(Settings):
+    """An area's price is the system price times a factor. There is no model of the grid."""
+
+    factor: Schedule[Positive] = always(1)
+    """A table by year is replayed. Investors expect each year's entry to last."""
+    spread: Annotated[float, Field(ge=0, le=2)] = 0
+    """From the last entry on, the factor wanders around it. This is the standard deviation of its
+    logarithm."""
+    half_life_years: Annotated[float, Field(gt=0, le=100)] = 2
+    """How fast a deviation from the factor fades, as investors know. Assumption."""
+
+
 class PowerModel(Settings):
     """The spot price: a long-term level, a season, mean-reverting noise and the weather."""
 

@@ -8,7 +8,7 @@ from hydrosim.valuation.numbers import Floats
 
 # The rows of the arrays that hold one column for each plant.
 AREA, ONLINE, RETIRED, CERTIFIED_FROM, CERTIFIED_UNTIL = range(5)
-FULL_DAY_MWH, MEAN_FLOW, RESERVED_FLOW = range(3)
+FULL_DAY_MWH, MEAN_FLOW, RESERVED_FLOW, MINIMUM_LOAD, PART_LOAD_LOSS, BAND = range(6)
 TURBINED, SPILLED, ENVIRONMENTAL = range(3)
 
 
@@ -51,8 +51,6 @@ def dispatch(
     flows: Floats,
     schedule: Ints,
     design: Floats,
-    minimum_load: float,
-    part_load_loss: float,
     output: Floats,
     water: Floats,
 ) -> tuple[float, float]:
@@ -63,36 +61,27 @@ def dispatch(
             output[plant] = 0.0
             continue
         river = flows[np.uint64(schedule[AREA, plant])] * design[MEAN_FLOW, plant]
-        environmental, load = split_flow(river, design[RESERVED_FLOW, plant], minimum_load)
+        limits = design[RESERVED_FLOW, plant], design[MINIMUM_LOAD, plant]
+        environmental, load = split_flow(river, *limits)
         water[TURBINED, plant] += load
         water[SPILLED, plant] += river - environmental - load
         water[ENVIRONMENTAL, plant] += environmental
-        mwh = design[FULL_DAY_MWH, plant] * output_share(load, part_load_loss)
+        mwh = design[FULL_DAY_MWH, plant] * output_share(load, design[PART_LOAD_LOSS, plant])
         output[plant] = mwh
         produced += mwh
         if schedule[CERTIFIED_FROM, plant] <= day < schedule[CERTIFIED_UNTIL, plant]:
-            certified += mwh
+            certified += mwh * design[BAND, plant]
     return produced, certified
 
 
 @kernel
-def sales(output: Floats, prices: Floats, plants: int) -> tuple[Floats, Floats]:
-    """The whole output of the first `plants`, and what it sells for at a daily price."""
-    produced, earned = np.zeros(plants), np.zeros(plants)
-    for row, price in enumerate(prices):
-        mwh = output[row]
-        for plant in range(plants):
-            produced[plant] += mwh[plant]
-            earned[plant] += mwh[plant] * price
-    return produced, earned
+def earnings(output: Floats, sites: Ints, prices: Floats, first: Ints, stop: Ints) -> Floats:
+    """Some plants' output times a daily price, each from its row `first` to before `stop`.
 
-
-@kernel
-def earnings(output: Floats, prices: Floats, first: Ints, stop: Ints) -> Floats:
-    """Each plant's output times a daily price, from its row `first` to before `stop`."""
-    earned = np.zeros(len(first))
-    for row, price in enumerate(prices):
-        mwh = output[row]
-        for plant in range(len(earned)):  # without a branch, so that it is vectorized
-            earned[plant] += mwh[plant] * price * ((first[plant] <= row) & (row < stop[plant]))
+    `output` is by plant and day.
+    """
+    earned = np.zeros(len(sites))
+    for n, site in enumerate(sites):
+        days = slice(max(first[n], 0), max(min(stop[n], len(prices)), 0))
+        earned[n] = np.dot(output[site, days], prices[days])
     return earned

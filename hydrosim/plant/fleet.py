@@ -10,6 +10,7 @@ from hydrosim.plant import dispatch as kernel
 from hydrosim.plant.rivers import Rivers
 from hydrosim.plant.settings import PlantSettings
 from hydrosim.plant.sites import TRIAL_FLOWS, Sites, Yields
+from hydrosim.plant.technologies import TECHNOLOGIES
 from hydrosim.valuation.numbers import Floats, Numbers
 
 
@@ -25,30 +26,37 @@ class Water:
 
 
 class Fleet:
-    """Run-of-river plants. It keeps the current year's output, by day and site."""
+    """Plants that run as their resource allows. It keeps the current year's output.
+
+    `resource` names each site's river in `rivers`: its price area, or else wind or solar.
+    """
 
     def __init__(
         self,
         settings: PlantSettings,
         rivers: Rivers,
         calendar: Calendar,
-        price_area: list[str],
+        resource: list[str],
         capacity_mw: Floats,
         production_mwh: Floats,
         yields: Yields | None = None,
     ) -> None:
-        self._rivers, self._calendar = rivers, calendar
-        self._turbine = (settings.minimum_load, settings.part_load_loss)
-        area = np.array([rivers.areas.index(name) for name in price_area], dtype=np.int64)
-        self._settings = settings
+        self._rivers, self._calendar, self._settings = rivers, calendar, settings
+        area = np.array([rivers.areas.index(name) for name in resource], dtype=np.int64)
+        turbines = [turbine_on(name, settings) for name in rivers.areas]
         factors = np.array(
             [
-                _capacity_factors(flows.tobytes(), settings.environmental_flow, *self._turbine)
-                for flows in rivers.climate.T
+                _capacity_factors(flows.tobytes(), *turbine)
+                for flows, turbine in zip(rivers.climate, turbines, strict=True)
             ]
         )
-        self.sites = Sites(*self._curves(factors, area), capacity_mw, production_mwh, yields)
-        self._design = self._designs(np.arange(len(area)), capacity_mw)
+        modular = np.isin(rivers.areas, TECHNOLOGIES)[area]
+        self.sites = Sites(
+            *self._curves(factors, area), capacity_mw, production_mwh, modular, yields
+        )
+        self._environmental_flow, *turbine = np.array(turbines)[area].T
+        self._design = np.vstack([np.zeros((3, len(area))), *turbine, np.ones(len(area))])
+        Fleet.resize(self, np.arange(len(area)), capacity_mw)
         self._schedule = np.full((5, len(area)), NEVER)
         self._schedule[kernel.AREA] = area
         self._operation = np.full((2, len(area)), NEVER)
@@ -61,14 +69,11 @@ class Fleet:
     def _curves(self, factors: Floats, area: Ints) -> tuple[Floats, Ints]:
         return factors, area
 
-    def _designs(self, sites: Ints, capacity_mw: Floats) -> Floats:
-        mean_flow = self.sites.mean_flow(sites, capacity_mw)
-        reserved = _reserved_flow(self._settings.environmental_flow, mean_flow)
-        return np.array([24 * capacity_mw, mean_flow, reserved])
-
     def resize(self, sites: Ints, capacity_mw: Floats) -> None:
         """Give sites other turbines than they were licensed for, on the same rivers."""
-        self._design[:, sites] = self._designs(sites, capacity_mw)
+        mean_flow = self.sites.mean_flow(sites, capacity_mw)
+        reserved = _reserved_flow(self._environmental_flow[sites], mean_flow)
+        self._design[:3, sites] = 24 * capacity_mw, mean_flow, reserved
 
     def commission(self, site: int, online_day: int, retired_day: int) -> None:
         """Let a site produce from one day until before another."""
@@ -77,15 +82,17 @@ class Fleet:
         self._operation[0, site], self._operation[1, site] = online_day, retired_day
         (self._built,) = (self._operation[0] < NEVER).nonzero()
 
-    def certify(self, from_day: Ints, until_day: Ints) -> None:
-        """Set the days between which each site earns certificates."""
+    def certify(self, from_day: Ints, until_day: Ints, band: Floats) -> None:
+        """Set the days between which each site earns certificates, and how many for each MWh."""
         self._schedule[kernel.CERTIFIED_FROM] = from_day
         self._schedule[kernel.CERTIFIED_UNTIL] = until_day
+        self._design[kernel.BAND] = band
 
     def open_year(self, year: int) -> None:
         """Start a new year's records."""
         self._year, self._new_year = year, new_year(year)
         self._water[:] = 0.0
+        self._by_site: Floats | None = None
         self._flows = list(self._rivers.flow[self._calendar.rows(year)])
 
     def dispatch(self, day: int) -> tuple[float, float]:
@@ -96,23 +103,17 @@ class Fleet:
             self._flows[day - self._new_year],
             self._schedule,
             self._design,
-            *self._turbine,
             self._outputs[day - self._new_year],
             self._water,
         )
         return totals
 
-    def sales(self, sites: Ints, prices: Floats) -> tuple[Floats, Floats]:
-        """This year's output of `sites`, and what it sells for at a price for each day."""
-        produced, earned = kernel.sales(self._output, prices, sites.max(initial=-1) + 1)
-        return produced[sites], earned[sites]
-
     def earnings(self, sites: Ints, from_day: Ints, until_day: Ints, prices: Floats) -> Floats:
-        """This year's output of `sites` between two days, times a price for each day."""
-        first, stop = np.zeros((2, sites.max(initial=-1) + 1), dtype=np.int32)
-        first[sites], stop[sites] = from_day - self._new_year, until_day - self._new_year
-        earned: Floats = kernel.earnings(self._output, prices, first, stop)
-        return earned[sites]
+        """The past year's output of `sites` between two days, times a price for each day."""
+        if self._by_site is None:
+            self._by_site = np.ascontiguousarray(self._output.T)
+        days = from_day - self._new_year, until_day - self._new_year
+        return kernel.earnings(self._by_site, sites, np.ascontiguousarray(prices, float), *days)
 
     def peak_revenue(self, sites: Ints) -> Floats:
         """What some plants have earned this year above each day's mean price."""
@@ -124,12 +125,19 @@ class Fleet:
         passed = np.vstack([np.zeros(flow.shape[1]), flow.cumsum(axis=0)])
         area = self._schedule[kernel.AREA, sites]
         first, stop = np.clip(self._operation[:, sites] - self._new_year, 0, len(flow))
-        full_day_mwh, mean_flow, _ = self._design[:, sites]
+        full_day_mwh, mean_flow = self._design[:2, sites]
         inflow = (passed[stop, area] - passed[first, area]) * mean_flow
         return Water(inflow * full_day_mwh, *(self._water[:, sites] * full_day_mwh))
 
 
-def _reserved_flow(share: float, mean_flow: Floats) -> Floats:
+def turbine_on(resource: str, settings: PlantSettings) -> tuple[float, float, float]:
+    """The environmental flow, minimum load and part-load loss. Wind and solar have none."""
+    if resource in TECHNOLOGIES:
+        return 0.0, 0.0, 0.0
+    return settings.environmental_flow, settings.minimum_load, settings.part_load_loss
+
+
+def _reserved_flow(share: Numbers, mean_flow: Floats) -> Floats:
     # A turbine that takes a sliver of a large river need not answer for all of its low flow.
     return np.minimum(share * mean_flow, 1.0)
 

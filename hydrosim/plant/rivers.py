@@ -8,6 +8,7 @@ import pandas as pd
 from hydrosim.numerics.days import YEAR, Calendar, Ints
 from hydrosim.numerics.streams import Streams, fading_mean, mean_reverting
 from hydrosim.plant.settings import RiverModel
+from hydrosim.plant.technologies import TECHNOLOGIES
 from hydrosim.valuation.numbers import Floats
 
 _DAYS = 366
@@ -17,27 +18,34 @@ _WETNESS_HALF_LIFE_DAYS = 90
 
 @dataclass(frozen=True)
 class Rivers:
-    """Flows as multiples of each river's long-run mean. The last axis is the area."""
+    """Flows as multiples of each river's long-run mean. The last axis is the area.
+
+    Wind and sun are dispatched as two more rivers, named for their technology.
+    """
 
     areas: tuple[str, ...]
     flow: Floats
     """By day of the run."""
     normal_flow: Floats
     """What `flow` is on average at that time of year."""
-    climate: Floats
-    """A sample of days that stands for the long run. Turbines are sized on it."""
+    climate: tuple[Floats, ...]
+    """By area, a sample of days that stands for the long run. Turbines are sized on it."""
+
+    def __add__(self, other: "Rivers") -> "Rivers":
+        flows = np.hstack([self.flow, other.flow]), np.hstack([self.normal_flow, other.normal_flow])
+        return Rivers(self.areas + other.areas, *flows, self.climate + other.climate)
 
     def wetness(self) -> Floats:
         """Recent flow above normal in all areas together, as a share of the mean flow, by day."""
-        excess = (self.flow - self.normal_flow).mean(axis=1)
+        rivers = sum(area not in TECHNOLOGIES for area in self.areas)
+        excess = (self.flow - self.normal_flow)[:, :rivers].sum(axis=1) / max(rivers, 1)
         return fading_mean(np.concatenate([[0.0], excess]), _WETNESS_HALF_LIFE_DAYS)[1:]
 
 
 def modeled_rivers(model: RiverModel, calendar: Calendar, streams: Streams) -> Rivers:
     """Draw flow = mean(t) × exp(spread(t) z - spread(t)²/2), with z the area's weather."""
-    from scipy.special import ndtri
-
-    seasons = model.seasons()
+    if not (seasons := model.seasons()):
+        return Rivers((), np.empty((len(calendar), 0)), np.empty((len(calendar), 0)), ())
     mean = np.column_stack([through_the_year(area.monthly_flow) for area in seasons.values()])
     mean /= mean.mean(axis=0)
     spread = np.column_stack([through_the_year(area.monthly_spread) for area in seasons.values()])
@@ -48,24 +56,31 @@ def modeled_rivers(model: RiverModel, calendar: Calendar, streams: Streams) -> R
         shocks = model.correlation**0.5 * shared + (1 - model.correlation) ** 0.5 * np.array(own).T
         return mean_reverting(shocks, half_life_days)
 
-    def flow(day_of_year: Ints, z: Floats, spread: Floats) -> Floats:
-        drawn: Floats = mean[day_of_year] * np.exp(
-            spread[day_of_year] * z - spread[day_of_year] ** 2 / 2
-        )
-        return drawn
-
     z = (1 - model.slow_share) ** 0.5 * weather("fast", model.fast_half_life_days)
     z += model.slow_share**0.5 * weather("slow", model.slow_half_life_days)
-    # Every quantile of the weather, each on some day of the year; the stride spreads them evenly.
-    samples = np.arange(_DAYS * 40)
-    quantiles = ndtri((samples + 0.5) / len(samples))
-    climate = flow(samples * 227 % _DAYS, quantiles[:, None], spread)
     drawn_spread, kept = _steadier_years(model, mean, spread)
-    drawn, normal = flow(calendar.day_of_year, z, drawn_spread), mean[calendar.day_of_year]
+    drawn = lognormal_flow(mean, drawn_spread, calendar.day_of_year, z)
+    normal = mean[calendar.day_of_year]
     starts = np.flatnonzero(calendar.day_of_year == 0)
     year = np.add.reduceat(drawn, starts) / np.add.reduceat(normal, starts)
     drawn *= np.repeat(kept + (1 - kept) / year, calendar.year_lengths, axis=0)
-    return Rivers(tuple(seasons), drawn, normal, climate)
+    return Rivers(tuple(seasons), drawn, normal, climate_sample(mean, spread))
+
+
+def lognormal_flow(mean: Floats, spread: Floats, day_of_year: Ints, z: Floats) -> Floats:
+    """The flow on some days in the weather z, given a mean and a spread for each day of a year."""
+    today = spread[day_of_year]
+    return np.asarray(mean[day_of_year] * np.exp(today * z - today**2 / 2))
+
+
+def climate_sample(mean: Floats, spread: Floats) -> tuple[Floats, ...]:
+    """Every quantile of the weather, each on some day of the year."""
+    from scipy.special import ndtri
+
+    samples = np.arange(_DAYS * 40)
+    quantiles = ndtri((samples + 0.5) / len(samples))
+    # The stride spreads them evenly over the year.
+    return tuple(lognormal_flow(mean, spread, samples * 227 % _DAYS, quantiles[:, None]).T)
 
 
 def _steadier_years(model: RiverModel, mean: Floats, spread: Floats) -> tuple[Floats, Floats]:
@@ -127,14 +142,16 @@ def whole_years(flows: pd.DataFrame) -> Floats:
     return np.array(years, dtype=np.float64).reshape(-1, _DAYS, flows.shape[1])
 
 
-def resampled_rivers(flows: pd.DataFrame, calendar: Calendar, streams: Streams) -> Rivers:
+def resampled_rivers(
+    flows: pd.DataFrame, calendar: Calendar, streams: Streams, stream: str = "weather years"
+) -> Rivers:
     """Deal out whole measured years, the same year in all areas, like a deck of cards.
 
     No year comes back before all have been used, so the long-run mean is reached soon.
     """
     record = whole_years(flows)
     record /= record.mean(axis=(0, 1))
-    shuffle = streams("weather years")
+    shuffle = streams(stream)
     decks = -(-len(calendar.years) // len(record))
     dealt = np.concatenate([shuffle.permutation(len(record)) for _ in range(decks)])
     year = np.repeat(dealt[: len(calendar.years)], calendar.year_lengths)
@@ -142,5 +159,5 @@ def resampled_rivers(flows: pd.DataFrame, calendar: Calendar, streams: Streams) 
         areas=tuple(flows.columns),
         flow=record[year, calendar.day_of_year],
         normal_flow=record.mean(axis=0)[calendar.day_of_year],
-        climate=record.reshape(-1, flows.shape[1]),
+        climate=tuple(record.reshape(-1, flows.shape[1]).T),
     )

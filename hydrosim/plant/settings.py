@@ -69,9 +69,9 @@ class PlantSettings(Settings):
             raise ValueError("build_risk and hurry_share together must stay below 1")
         return self
 
-    def quickest_build_years(self) -> float:
-        """No plant is built in less."""
-        return self.build_years * (1 - self.build_spread) * (1 - self.build_risk - self.hurry_share)
+    def quickest_share(self) -> float:
+        """No plant is built in less than this share of the mean time."""
+        return (1 - self.build_spread) * (1 - self.build_risk - self.hurry_share)
 
 
 class Storage(Settings):
@@ -166,6 +166,8 @@ class RiverModel(Settings):
     areas: dict[str, RiverSeason] = Field(default_factory=dict)
     """Seasons by price area, added to or replacing the built-in NO1 to NO5 (fitted to NVE's
     stations)."""
+    built_in: bool = True
+    """With `false`, only `areas` have rivers, and only theirs move the price."""
     correlation: Share = 0.39
     """Between the weather of any two areas. Fitted to NVE's stations."""
     slow_share: Share = 0.26
@@ -193,4 +195,4 @@ class RiverModel(Settings):
             )
             for area, (flow, spread) in _NORWAY.items()
         }
-        return built_in | self.areas
+        return built_in | self.areas if self.built_in else self.areas

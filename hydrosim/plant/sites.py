@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from hydrosim.numerics.days import YEAR, Ints
+from hydrosim.numerics.days import YEAR, Ints, Mask
 from hydrosim.valuation.numbers import Floats
 
 TRIAL_FLOWS = np.geomspace(0.005, 5000, 160)
@@ -39,7 +39,10 @@ class Yields:
 
 
 class Sites:
-    """Each site's river is scaled so that its licensed turbine gives its licensed production."""
+    """Each site's river is scaled so that its licensed turbine gives its licensed production.
+
+    A `modular` site, of wind or solar, has a resource in proportion to what is built on it.
+    """
 
     def __init__(
         self,
@@ -47,10 +50,11 @@ class Sites:
         curve: Ints,
         capacity_mw: Floats,
         production_mwh: Floats,
+        modular: Mask,
         yields: Yields | None = None,
     ) -> None:
         self._factor, self._curve, self.yields = Curves(capacity_factors), curve, yields
-        self._capacity_mw, self._production_mwh = capacity_mw, production_mwh
+        self._capacity_mw, self._production_mwh, self.modular = capacity_mw, production_mwh, modular
         wanted, self._mean_flow = production_mwh / (_HOURS * capacity_mw), np.empty(len(curve))
         for index in np.unique(curve):
             here = curve == index
@@ -59,7 +63,8 @@ class Sites:
 
     def mean_flow(self, sites: Ints, capacity_mw: Floats) -> Floats:
         """The river's mean flow, in units of the largest flow of a turbine of this capacity."""
-        return self._mean_flow[sites] * (self._capacity_mw[sites] / capacity_mw)
+        fuller = np.where(self.modular[sites], 1.0, self._capacity_mw[sites] / capacity_mw)
+        return np.asarray(self._mean_flow[sites] * fuller)
 
     def production_at(self, sites: Ints, capacity_mw: Floats) -> Floats:
         """Long-run MWh a year with turbines of these capacities."""

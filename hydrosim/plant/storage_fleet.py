@@ -60,7 +60,7 @@ class StorageFleet(Fleet):
         settings: PlantSettings,
         rivers: Rivers,
         calendar: Calendar,
-        price_area: list[str],
+        resource: list[str],
         capacity_mw: Floats,
         production_mwh: Floats,
         yields: Yields | None,
@@ -70,23 +70,21 @@ class StorageFleet(Fleet):
     ) -> None:
         self.has_reservoir, self._plans, self._quotes = has_reservoir, list(plans.values()), quotes
         place = {area: index for index, area in enumerate(plans)}
-        self._plan = np.array([place.get(area, 0) for area in price_area], dtype=np.int64)
+        self._plan = np.array([place.get(area, 0) for area in resource], dtype=np.int64)
         self._guides = np.stack([plan.reservoir.guide for plan in self._plans], axis=1)
         self._revenue_factor = Curves(np.array([plan.revenue_factor for plan in self._plans]))
         self._weight_curves = [
             Curves(np.array(w)) for w in zip(*(p.weights for p in self._plans), strict=True)
         ]
         self._flow = np.ascontiguousarray(rivers.flow[:, [rivers.areas.index(a) for a in plans]])
-        self._storing = np.full((2, len(price_area)), NEVER)
-        self._plants = np.zeros((len(price_area), kernel.WEIGHTS + 3))
-        self._books = np.zeros((len(price_area), 5))
+        self._storing = np.full((2, len(resource)), NEVER)
+        self._plants = np.zeros((len(resource), kernel.WEIGHTS + 3))
+        self._books = np.zeros((len(resource), 5))
         """The year's MWh turbined, spilled, left in the river and stored, and its peak revenue."""
-        self._supported_share = np.ones(len(price_area))
+        self._supported_share = np.ones(len(resource))
         """The share of a plant's output that schemes pay for: all but what an upgrade added."""
-        super().__init__(
-            settings, rivers, calendar, price_area, capacity_mw, production_mwh, yields
-        )
-        self.resize(np.arange(len(price_area)), capacity_mw)
+        super().__init__(settings, rivers, calendar, resource, capacity_mw, production_mwh, yields)
+        self.resize(np.arange(len(resource)), capacity_mw)
 
     def _curves(self, factors: Floats, area: Ints) -> tuple[Floats, Ints]:
         curve = np.where(self.has_reservoir, len(factors) + self._plan, area)
@@ -96,7 +94,7 @@ class StorageFleet(Fleet):
     def resize(self, sites: Ints, capacity_mw: Floats) -> None:
         """Give sites other turbines, and the water value that suits them."""
         super().resize(sites, capacity_mw)
-        full_day_mwh, load, _ = self._design[:, sites]
+        full_day_mwh, load = self._design[:2, sites]
         weights = [curve(self._plan[sites], load) for curve in self._weight_curves]
         self._plants[sites, kernel.LOAD :] = np.transpose([load, full_day_mwh * load, *weights])
 
@@ -147,6 +145,7 @@ class StorageFleet(Fleet):
         )
         first, stop = self._schedule[river_kernel.CERTIFIED_FROM :]
         earns = self._supported_share * ((first <= day) & (day < stop))
+        earns *= self._design[river_kernel.BAND]
         return float(output.sum()), float((output * earns).sum())
 
     def peak_revenue(self, sites: Ints) -> Floats:

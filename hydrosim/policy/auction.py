@@ -3,6 +3,7 @@
 import numpy as np
 
 from hydrosim.numerics.days import NEVER, Ints, Mask, whole_days
+from hydrosim.policy.eligibility import Applicants, order_window
 from hydrosim.policy.kinds import Auction
 from hydrosim.policy.offers import Projects, Published
 from hydrosim.policy.pace import Pace
@@ -14,13 +15,11 @@ from hydrosim.valuation.numbers import Floats, Numbers
 class AuctionProgram(Program):
     """Only the holder of an award is eligible, and the budget is committed when it is won."""
 
-    def __init__(
-        self, name: str, history: list[Standing], capacity_mw: Floats, build_days: Ints, pace: Pace
-    ) -> None:
-        self.award_expires = np.full(len(build_days), -NEVER)
+    def __init__(self, name: str, history: list[Standing], sites: Applicants, pace: Pace) -> None:
+        self.award_expires = np.full(len(sites.build_days), -NEVER)
         """The day by which a winner must be online."""
-        self._reserved, self._award_mw = np.zeros((2, len(build_days)))
-        super().__init__(name, history, capacity_mw, build_days, pace)
+        self._reserved, self._award_mw = np.zeros((2, len(sites.build_days)))
+        super().__init__(name, history, sites, pace)
 
     @property
     def rules(self) -> Auction:
@@ -30,8 +29,9 @@ class AuctionProgram(Program):
 
     def may_bid(self, projects: Projects, today: int) -> Mask:
         """Which projects hold no award, and could meet the terms of one that they won today."""
-        first, last = super()._window(projects, days := self.pace.fewest_days(projects.build_days))
-        last = np.minimum(last, self.build_deadline(today) - days)
+        online_by = np.minimum(self._deadline[projects.sites], self.build_deadline(today))
+        days = self.pace.fewest_days(projects.build_days)
+        first, last = order_window(self._eligibility, projects.capacity_mw, days, online_by)
         return (np.maximum(first, today) <= last) & (self.award_expires[projects.sites] < today)
 
     def build_deadline(self, round_day: int) -> int:
@@ -78,15 +78,10 @@ class AuctionProgram(Program):
 
     def _window(self, projects: Projects, build_days: Ints) -> tuple[Ints, Ints]:
         (first, last), size = super()._window(projects, build_days), self._award_mw[projects.sites]
-        last = np.minimum(last, self.award_expires[projects.sites] - build_days)
         return first, np.where((size == 0) | (size == projects.capacity_mw), last, -NEVER)
 
-    def _online_by(self, sites: Ints) -> Ints:
+    def _online_by(self, sites: Ints | slice) -> Ints:
         return np.asarray(np.minimum(super()._online_by(sites), self.award_expires[sites]))
-
-    def _last_order_day(self, build_days: Ints) -> Ints:
-        last = super()._last_order_day(build_days)
-        return np.asarray(np.minimum(last, self.award_expires - build_days))
 
     def _at_stake(self) -> float:
         return self.rules.penalty

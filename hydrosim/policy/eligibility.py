@@ -1,14 +1,63 @@
-"""When a plant must be ordered to get into a scheme, and which days it is then paid for."""
+"""Who can get into a scheme, by when a plant must be ordered, and what it is then paid for."""
 
 import math
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from hydrosim.numerics.compiled import kernel
 from hydrosim.numerics.days import NEVER, Ints, day_of, whole_days
+from hydrosim.plant.technologies import TECHNOLOGIES
 from hydrosim.policy.scheme import Scheme
 from hydrosim.valuation.numbers import Floats
+
+
+class Applicants(NamedTuple):
+    """What a scheme needs to know of every licensed site."""
+
+    capacity_mw: Floats
+    build_days: Ints
+    technology: Ints
+    price_area: NDArray[np.object_]
+    granted_day: Ints
+
+
+def online_deadlines(scheme: Scheme, sites: Applicants) -> Ints:
+    """By site, the last day to come online; `-NEVER` if the scheme is not for it."""
+    deadline = np.full(len(sites.granted_day), day_of(scheme.online_by))
+    if grace := scheme.grace:
+        deadline[sites.granted_day <= day_of(grace.granted_by)] = day_of(grace.online_by)
+    fits = sites.granted_day <= day_of(scheme.granted_by)
+    if scheme.technologies:
+        fits &= np.isin(TECHNOLOGIES, scheme.technologies)[sites.technology]
+    if scheme.areas:
+        fits &= np.isin(sites.price_area, scheme.areas)
+    return np.where(fits, np.minimum(deadline, day_of(scheme.ends)), -NEVER)
+
+
+class Bands:
+    """A scheme's bands as arrays. The last is that of a plant that fits no other: nothing."""
+
+    def __init__(self, scheme: Scheme, sites: Applicants) -> None:
+        bands = scheme.banding()
+        self._number = np.array([*(band.number for band in bands), 0.0])
+        self._largest = np.array([*(band.max_capacity_mw or np.inf for band in bands), np.inf])
+        self.deadlines = np.full((len(sites.granted_day), len(bands) + 1), NEVER)
+        """By site and band, the last day to come online in it."""
+        for place, band in enumerate(bands):
+            fits = sites.granted_day <= day_of(band.granted_by)
+            if band.technology:
+                fits &= sites.technology == TECHNOLOGIES.index(band.technology)
+            self.deadlines[:, place] = np.where(fits, day_of(band.online_by), -NEVER)
+
+    def of(self, sites: Ints, capacity_mw: Floats, online_day: Ints) -> tuple[Floats, Ints]:
+        """Each plant's number, and the last day on which it could come online in that band."""
+        deadlines = self.deadlines[sites]
+        fits = (capacity_mw[:, None] <= self._largest) & (online_day[:, None] <= deadlines)
+        fits[:, -1] = True
+        first = fits.argmax(axis=1)
+        return self._number[first], deadlines[np.arange(len(sites)), first]
 
 
 class Eligibility(NamedTuple):
@@ -21,7 +70,6 @@ class Eligibility(NamedTuple):
     decided_from: int
     decided_by: int
     online_from: int
-    online_by: int
     starts: int
     ends: int
     duration_days: int
@@ -39,7 +87,6 @@ class Eligibility(NamedTuple):
             decided_from=day_of(scheme.decided_from, -NEVER),
             decided_by=day_of(scheme.decided_by),
             online_from=day_of(scheme.first_online_date(), -NEVER),
-            online_by=day_of(scheme.online_by),
             starts=day_of(scheme.starts, -NEVER),
             ends=day_of(scheme.ends),
             duration_days=int(whole_days(scheme.duration_years)),
@@ -48,14 +95,16 @@ class Eligibility(NamedTuple):
 
 
 @kernel
-def order_window(rules: Eligibility, capacity_mw: Floats, build_days: Ints) -> tuple[Ints, Ints]:
+def order_window(
+    rules: Eligibility, capacity_mw: Floats, build_days: Ints, online_by: Ints
+) -> tuple[Ints, Ints]:
     """The first and last day to order each project and be eligible. With none, `-NEVER` is last."""
     first, last = np.empty_like(build_days), np.empty_like(build_days)
     for n in range(len(build_days)):
         is_small = capacity_mw[n] <= rules.small_capacity_mw
         decided_from = rules.small_decided_from if is_small else rules.decided_from
         first[n] = max(decided_from, rules.online_from - build_days[n])
-        last[n] = min(rules.decided_by, min(rules.online_by, rules.ends) - build_days[n])
+        last[n] = min(rules.decided_by, online_by[n] - build_days[n])
         fits = rules.min_capacity_mw <= capacity_mw[n] <= rules.max_capacity_mw
         if not fits or last[n] < first[n]:
             last[n] = -NEVER

@@ -10,7 +10,7 @@ from pydantic import Field, model_validator
 
 from hydrosim.keys.base import Date, NonNegative, Positive, Share
 from hydrosim.keys.registry import Registry
-from hydrosim.policy.scheme import Scheme
+from hydrosim.policy.scheme import Band, Scheme
 from hydrosim.policy.tax import Books
 from hydrosim.policy.terms import Outlook, SchemeYear, Terms
 from hydrosim.valuation.numbers import Floats, Numbers
@@ -18,16 +18,30 @@ from hydrosim.valuation.tariff import portuguese_tariff
 from hydrosim.valuation.taxes import tax_bill
 
 
-class Certificates(Scheme):
-    """One tradable certificate for each MWh. The table `[certificates]` describes the market."""
+class BandedScheme(Scheme):
+    """A scheme whose support per MWh can differ among plants."""
+
+    bands: list[Band] = Field(default_factory=list)
+    """With bands, a plant that fits none gets nothing."""
+
+    def banding(self) -> list[Band]:
+        return self.bands
+
+    def size_limits(self) -> list[float]:
+        limits = (band.max_capacity_mw for band in self.bands)
+        return [*super().size_limits(), *sorted({limit for limit in limits if limit})]
+
+
+class Certificates(BandedScheme):
+    """Tradable certificates for each MWh. The table `[certificates]` describes the market."""
 
     is_fixed: ClassVar[bool] = False
 
     def terms(self, outlook: Outlook) -> Terms:
-        return Terms(certificates=outlook.annuity(outlook.certificate_drift))
+        return Terms(certificates=outlook.band * outlook.annuity(outlook.certificate_drift))
 
     def pay(self, year: SchemeYear) -> Floats:
-        return year.earned(year.certificate_price)
+        return year.band * year.earned(year.certificate_price)
 
     @model_validator(mode="after")
     def _has_an_end(self) -> Self:
@@ -36,7 +50,7 @@ class Certificates(Scheme):
         return self
 
 
-class PricedScheme(Scheme):
+class PricedScheme(BandedScheme):
     """A scheme that names a price per MWh."""
 
     indexed: bool = False
@@ -45,13 +59,13 @@ class PricedScheme(Scheme):
     def _fixed(self, price: Numbers, outlook: Outlook, replaces_power: bool) -> Terms:
         growth, index = (outlook.inflation, outlook.price_index) if self.indexed else (0.0, 1.0)
         return Terms(
-            certain=price * index * outlook.annuity(growth),
+            certain=price * outlook.band * index * outlook.annuity(growth),
             growth=growth,
             power_replaced=outlook.market_revenue() if replaces_power else 0.0,
         )
 
     def _index(self, year: SchemeYear) -> Floats:
-        return year.price_index if self.indexed else np.ones(len(year.price_index))
+        return year.band * (year.price_index if self.indexed else np.ones(len(year.price_index)))
 
 
 class Tariff(PricedScheme):
@@ -138,7 +152,7 @@ class SlidingPremium(ContractForDifference):
 
         growth, index = (outlook.inflation, outlook.price_index) if self.indexed else (0.0, 1.0)
         years, weight = _slices(outlook, 30)
-        strike = max(self.strike * index, 1e-300) * np.exp(growth * years)
+        strike = np.maximum(self.strike * outlook.band * index, 1e-300) * np.exp(growth * years)
         forward = outlook.power_price * outlook.capture * np.exp(outlook.power_drift * years)
         weight = weight * _output(outlook, years)
         spread = np.maximum(outlook.power_volatility * np.sqrt(years), 1e-9)

@@ -4,9 +4,9 @@ from typing import NamedTuple
 
 from hydrosim.numerics.days import Ints, Mask
 from hydrosim.policy.kinds import Certificates
+from hydrosim.policy.tax import TaxCode
 from hydrosim.policy.timeline import Standing
 from hydrosim.valuation.numbers import Floats, Numbers
-from hydrosim.valuation.taxes import Taxes
 
 
 class Published(NamedTuple):
@@ -21,10 +21,13 @@ class Published(NamedTuple):
     """How much less they require of revenue that is fixed."""
     extra_debt: float
     """The further share of the investment that such revenue can borrow."""
-    cost_index: float
-    """The cost of building, against that in the scenario's `price_year`."""
-    maintenance_cost: float
-    taxes: Taxes
+    cost_index: Floats
+    """By technology, as are the next two: the cost of building against that in `price_year`."""
+    cost_growth: tuple[float, ...]
+    maintenance_cost: Floats
+    taxes: TaxCode
+    price_factor: Floats | None
+    """By price area and technology, the expected price over the system's; None if all are 1."""
     power_price: float
     power_drift: float
     power_volatility: float
@@ -39,6 +42,7 @@ class Projects(NamedTuple):
     """Some of the licensed sites, with the day on which each is, or would be, ordered."""
 
     sites: Ints
+    technology: Ints
     capacity_mw: Floats
     production_mwh: Floats
     capture: Floats
@@ -84,11 +88,15 @@ class Offer(NamedTuple):
     """How fast `paid` is expected to grow while the project waits."""
     at_stake: Numbers
     """A penalty that building avoids."""
+    online_by: Ints
+    """The plant's deadline: the scheme's, or that of its band."""
+    lasting: Numbers
+    """The part of `paid` that a plant would still gain by the next band, if it missed its own."""
 
     @property
     def gain(self) -> Numbers:
-        """What a plant that gets it is better off by."""
-        return self.paid - self.replaced + self.at_stake
+        """What a plant that meets the deadline is better off by."""
+        return self.paid - self.replaced + self.at_stake - self.lasting
 
     @property
     def uncertain(self) -> bool:

@@ -5,7 +5,14 @@ from dataclasses import replace
 import numpy as np
 
 from hydrosim.numerics.days import NEVER, YEAR, Ints, Mask, day_of
-from hydrosim.policy.eligibility import Eligibility, order_window, paid_days
+from hydrosim.policy.eligibility import (
+    Applicants,
+    Bands,
+    Eligibility,
+    online_deadlines,
+    order_window,
+    paid_days,
+)
 from hydrosim.policy.kinds import Certificates
 from hydrosim.policy.offers import Offer, Projects, Published
 from hydrosim.policy.pace import Pace
@@ -19,12 +26,11 @@ from hydrosim.valuation.numbers import Floats, Numbers
 class Program:
     """Arrays are by licensed site. A plant keeps the terms under which it was admitted."""
 
-    def __init__(
-        self, name: str, history: list[Standing], capacity_mw: Floats, build_days: Ints, pace: Pace
-    ) -> None:
-        self.name, self.history, self.pace = name, history, pace
-        self._capacity_mw, self._build_days = capacity_mw, build_days
+    def __init__(self, name: str, history: list[Standing], sites: Applicants, pace: Pace) -> None:
+        self.name, self.history, self.pace, self._sites = name, history, pace, sites
+        build_days = sites.build_days
         self.paid_from, self.paid_until = np.full((2, len(build_days)), NEVER)
+        self.band = np.ones(len(build_days))
         self.award_price = np.zeros(len(build_days))
         self.versions: list[Scheme] = []
         self.version = np.full(len(build_days), -1)
@@ -39,6 +45,8 @@ class Program:
     def announce(self, standing: Standing) -> None:
         """Make a new standing public."""
         self.standing, self._eligibility = standing, Eligibility.of(standing.terms)
+        self._deadline = online_deadlines(standing.terms, self._sites)
+        self._bands = Bands(standing.terms, self._sites) if standing.terms.banding() else None
         self.versions.append(standing.terms)
         self._update_last_order_days()
         if standing.announcement and standing.announcement.retroactive:
@@ -58,40 +66,50 @@ class Program:
         """The capacities that the scheme gives all sites, or each, a reason to build at."""
         return list(self.standing.terms.size_limits())
 
+    def closing(self, today: int, next_review: int) -> Mask:
+        """The sites for which a review today is the last safe one for the scheme, or for a band."""
+        days = self._last_orders
+        return np.asarray(((today <= days) & (days < next_review)).any(axis=0))
+
     def _window(self, projects: Projects, build_days: Ints) -> tuple[Ints, Ints]:
         """The first and last day on which each project, at its size, can be ordered and qualify."""
-        return order_window(self._eligibility, projects.capacity_mw, build_days)
+        online_by = self._online_by(projects.sites)
+        return order_window(self._eligibility, projects.capacity_mw, build_days, online_by)
 
-    def _online_by(self, sites: Ints) -> Ints | int:
-        return min(self._eligibility.online_by, self._eligibility.ends)
+    def _online_by(self, sites: Ints | slice) -> Ints:
+        return self._deadline[sites]
 
     def _update_last_order_days(self) -> None:
-        self.last_order_day = self._last_order_day(self.pace.safe_days(self._build_days))
-        latest = self._last_order_day(self.pace.fewest_days(self._build_days))
+        safe_days = self.pace.safe_days(self._sites.build_days)
+        of_bands = self._bands.deadlines.T - safe_days if self._bands else []
+        self._last_orders = np.array([self._last_order_day(safe_days), *of_bands])
+        latest = self._last_order_day(self.pace.fewest_days(self._sites.build_days))
         self._closes = int(latest.max(initial=-NEVER))
 
     def _last_order_day(self, build_days: Ints) -> Ints:
         """By site, the last day on which an order of any size qualifies."""
-        limits = np.inf, *self.standing.terms.size_limits()
-        sizes = [np.minimum(self._capacity_mw, limit) for limit in limits]
-        last: Ints = np.max([order_window(self._eligibility, mw, build_days)[1] for mw in sizes], 0)
-        return last
+        limits, times = self.standing.terms.size_limits(), (build_days, self._online_by(np.s_[:]))
+        sizes = [np.minimum(self._sites.capacity_mw, limit) for limit in (np.inf, *limits)]
+        return np.asarray(
+            np.max([order_window(self._eligibility, mw, *times)[1] for mw in sizes], 0)
+        )
 
     def offer(self, projects: Projects, now: Published, credibility: Floats | None = None) -> Offer:
         """The scheme's value to projects, each ordered on the first day that it would qualify."""
         offer = self._offer_in_time(projects, now, credibility)
         if self.pace.is_fixed:
             return offer
-        days_left = self._online_by(projects.sites) - now.today - offer.wait_days
+        days_left = offer.online_by - now.today - offer.wait_days
         if (days_left > 2 * projects.build_days).all():
             return offer
         plan = projects.build_days, days_left, projects.investment_cost
         share = self.pace.expected_share(*plan, np.maximum(offer.gain, 1e-9))
+        paid = share * offer.paid + (1 - share) * offer.lasting
         return offer._replace(
-            open=offer.open & (share > 0),
-            paid=share * offer.paid,
+            open=offer.open & (paid > 0),
+            paid=paid,
             replaced=share * offer.replaced,
-            unit=share * offer.unit,
+            unit=offer.unit * paid / np.maximum(offer.paid, 1e-300),
             at_stake=share * offer.at_stake,
         )
 
@@ -99,52 +117,65 @@ class Program:
         self, projects: Projects, now: Published, credibility: Floats | None = None
     ) -> Offer:
         """The offer to a plant that meets the deadline. `last_order_day` is the last safe one."""
-        terms, pace = self.standing.terms, self.pace
+        terms, price = self.standing.terms, now.certificate_price
         first, last = self._window(projects, projects.build_days)
-        latest = last
-        if not pace.is_fixed:
-            latest = self._window(projects, pace.fewest_days(projects.build_days))[1]
-            safe = self._window(projects, pace.safe_days(projects.build_days))[1]
-            last = np.minimum(np.maximum(safe, now.today), latest)
-        order_day = np.maximum(first, now.today)
-        outlook = self._outlook(projects, now, order_day, order_day)
+        latest, safe_days, fewest_days = last, projects.build_days, projects.build_days
+        if not self.pace.is_fixed:
+            safe_days, fewest_days = (
+                self.pace.safe_days(safe_days),
+                self.pace.fewest_days(safe_days),
+            )
+            latest = self._window(projects, fewest_days)[1]
+            last = np.minimum(np.maximum(self._window(projects, safe_days)[1], now.today), latest)
+        order_day, online_by = np.maximum(first, now.today), self._online_by(projects.sites)
+        outlook = self._outlook(projects, now, order_day, order_day, fewest_days)
         if terms.risk.retroactive:  # each payment is made only if the scheme has survived so long
             rate = outlook.discount_rate + terms.risk.withdrawal_rate
             outlook = replace(outlook, discount_rate=rate)
         value, at_stake = terms.value(outlook, now.price_risk), self._at_stake()
-        is_open = (order_day <= latest) & (value.net(now.certificate_price) + at_stake > 0)
+        is_open = (order_day <= latest) & (value.net(price) + at_stake > 0)
+        lasting: Numbers = 0.0
+        if self._bands:
+            plants = projects.sites, projects.capacity_mw
+            band_ends = self._bands.of(*plants, order_day + fewest_days)[1]
+            if (cut := band_ends < online_by).any():
+                later = replace(outlook, band=self._bands.of(*plants, band_ends + 1)[0])
+                gain = terms.value(later, now.price_risk).net(price)
+                lasting = np.where(cut, np.minimum(np.maximum(gain, 0.0), value.net(price)), 0.0)
+                online_by = np.minimum(online_by, band_ends)
+                last = np.minimum(last, np.maximum(band_ends - safe_days, now.today))
         if (room := self._room()) < np.inf:
             is_open &= self._expected_payments(projects, now, order_day, order_day) <= room
         if credibility is None:
             credibility = np.ones(len(last))
         elif self.standing.status != "law" and not terms.risk.introduction_rate:
             is_open &= credibility > 0
-        uncertain = isinstance(terms, Certificates)
-        if not uncertain:
-            outlook = terms.secured(outlook, now.price_risk)
+        uncertain, secured = isinstance(terms, Certificates), terms.secured(outlook, now.price_risk)
         return Offer(
             self.standing,
             credibility,
             is_open,
             wait_days=order_day - now.today,
             last_order_day=last,
-            paid=value.gross(now.certificate_price),
+            paid=value.gross(price),
             replaced=value.power_replaced,
-            unit=value.certificates if uncertain else outlook.annuity(value.growth),
+            unit=value.certificates if uncertain else secured.annuity(value.growth),
             drift=now.certificate_drift if uncertain else value.growth,
             at_stake=at_stake,
+            online_by=online_by,
+            lasting=lasting,
         )
 
     def set_pace(self, orders: Projects, true_days: Ints, now: Published) -> tuple[Ints, Mask]:
         """The building time that owners choose for its sake, once they know the true one, and
-        whether they miss its deadline. None comes online too early to qualify."""
-        late = now.today + true_days - self._online_by(orders.sites)
-        prize = self._offer_in_time(orders, now).gain + np.zeros(len(late))
-        missed = late > self.pace.days_worth_saving(
-            orders.build_days, orders.investment_cost, prize
-        )
-        days = true_days - np.maximum(late, 0) * ~missed
-        return np.maximum(days, self._eligibility.online_from - now.today), missed
+        whether they miss their deadline. None comes online too early to qualify."""
+        days = np.maximum(true_days, self._eligibility.online_from - now.today)
+        if not self._bands and (now.today + days <= self._online_by(orders.sites)).all():
+            return days, days < 0
+        offer = self._offer_in_time(orders, now)
+        late, plan = now.today + days - offer.online_by, (orders.build_days, orders.investment_cost)
+        missed = late > self.pace.days_worth_saving(*plan, np.asarray(offer.gain))
+        return days - np.maximum(late, 0) * ~missed, missed
 
     def crowded_out(self, projects: Projects, now: Published) -> Mask:
         """Which of today's orders, taken in turn, the law's budget has no room left for."""
@@ -168,12 +199,13 @@ class Program:
         joins = (
             terms.value(outlook, now.price_risk).net(now.certificate_price) + self._at_stake() >= 0
         )
-        joins = joins & (outlook.end > outlook.start)
+        joins = joins & (outlook.end > outlook.start) & (outlook.band > 0)
         self._reserve(projects, now, joins)
         first, stop = self._paid_days(projects, decided)
         sites = projects.sites[joins]
         self.paid_from[sites] = np.maximum(first[joins], self.standing.day)
         self.paid_until[sites] = stop[joins]
+        self.band[sites] = np.broadcast_to(outlook.band, len(joins))[joins]
         self.version[sites] = len(self.versions) - 1
 
     def rely_on(self, sites: Ints) -> None:
@@ -209,7 +241,8 @@ class Program:
             same, terms = plants.where(versions == version), self.versions[version]
             days = self.paid_from[same.sites], self.paid_until[same.sites]
             outlook = self._outlook_of(terms, days, same, now, same.decided_day, now.today)
-            outlook = replace(outlook, first_year_ahead=days[0] >= now.today)
+            ahead, band = days[0] >= now.today, self.band[same.sites]
+            outlook = replace(outlook, first_year_ahead=ahead, band=band)
             value[versions == version] = terms.value(outlook, now.price_risk).net(price)
         return value
 
@@ -240,10 +273,22 @@ class Program:
         return paid_days(self._eligibility, order_day + projects.build_days, projects.life_days)
 
     def _outlook(
-        self, projects: Projects, now: Published, order_day: Ints, seen_from: Ints | int
+        self,
+        projects: Projects,
+        now: Published,
+        order_day: Ints,
+        seen_from: Ints | int,
+        build_days: Ints | None = None,
     ) -> Outlook:
-        days = self._paid_days(projects, order_day)
-        return self._outlook_of(self.standing.terms, days, projects, now, order_day, seen_from)
+        """`build_days` is the building time that decides the band, if not the planned one."""
+        days, terms = self._paid_days(projects, order_day), self.standing.terms
+        outlook = self._outlook_of(terms, days, projects, now, order_day, seen_from)
+        if not self._bands:
+            return outlook
+        online = order_day + (projects.build_days if build_days is None else build_days)
+        return replace(
+            outlook, band=self._bands.of(projects.sites, projects.capacity_mw, online)[0]
+        )
 
     def _outlook_of(
         self,
@@ -258,7 +303,9 @@ class Program:
         start = np.maximum(first - seen_from, 0) / YEAR
         build_years = (order_day + projects.build_days - seen_from) / YEAR
         scheme_age = (now.today - day_of(terms.starts, now.today)) / YEAR
-        maintenance = now.maintenance_cost * np.exp(now.inflation * build_years)
+        maintenance = now.maintenance_cost[projects.technology] * np.exp(
+            now.inflation * build_years
+        )
         return Outlook(
             start=start,
             end=np.maximum((stop - seen_from) / YEAR, start),
@@ -276,7 +323,11 @@ class Program:
             award_price=self.award_price[projects.sites],
             first_year_ahead=np.ones(len(start), dtype=bool),
             books=Books(
-                now.taxes, projects.investment_cost, np.ones(len(start)), maintenance, now.inflation
+                now.taxes.of(projects.technology),
+                projects.investment_cost,
+                np.ones(len(start)),
+                maintenance,
+                now.inflation,
             ),
             capture=projects.capture,
             output=projects.output,

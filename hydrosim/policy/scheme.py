@@ -9,6 +9,7 @@ from pydantic import Field, ValidationError, model_validator
 
 from hydrosim.errors import suggestion
 from hydrosim.keys.base import Date, NonNegative, Positive, Settings
+from hydrosim.plant.technologies import TechnologyName
 from hydrosim.policy.terms import Outlook, SchemeYear, Terms
 from hydrosim.valuation.numbers import Floats
 
@@ -78,6 +79,30 @@ class SmallPlants(Settings):
     """Replaces the scheme's `decided_from` for them."""
 
 
+class Band(Settings):
+    """What some plants get, as a multiple. A plant keeps the first band that it fits."""
+
+    number: NonNegative
+    """Certificates for each MWh, or the multiple of the scheme's price."""
+    technology: TechnologyName | None = None
+    """Only for this technology."""
+    max_capacity_mw: Positive | None = None
+    """Only up to this size."""
+    online_by: Date | None = None
+    """Only for plants that come online by this day."""
+    granted_by: Date | None = None
+    """Only for licenses that were granted by this day."""
+
+
+class Grace(Settings):
+    """A later deadline for the licenses that were granted in time."""
+
+    granted_by: Date
+    """The last day of granting that it applies to."""
+    online_by: Date
+    """Replaces the scheme's `online_by` for them."""
+
+
 class Scheme(Settings):
     """A support scheme, as enacted. A kind of scheme adds its own keys, `terms` and `pay`."""
 
@@ -103,6 +128,12 @@ class Scheme(Settings):
     """The smallest eligible plant."""
     max_capacity_mw: Positive | None = None
     """The largest eligible plant."""
+    technologies: Annotated[list[TechnologyName], Field(min_length=1)] | None = None
+    """The eligible technologies. Default: all."""
+    areas: Annotated[list[str], Field(min_length=1)] | None = None
+    """The eligible price areas. Default: all."""
+    granted_by: Date | None = None
+    """The last day on which an eligible license may be granted."""
     decided_from: Date | None = None
     """The first day on which an eligible plant may be ordered."""
     decided_by: Date | None = None
@@ -112,6 +143,8 @@ class Scheme(Settings):
     `decided_from` is given."""
     online_by: Date | None = None
     """The last such day."""
+    grace: Grace | None = None
+    """A later `online_by` for earlier licenses, as when a scheme closes early."""
     small_plants: SmallPlants | None = None
     """An earlier `decided_from` for small plants."""
     paid_by: str | None = None
@@ -179,6 +212,10 @@ class Scheme(Settings):
         limits = (self.max_capacity_mw, self.small_plants and self.small_plants.max_capacity_mw)
         return [limit for limit in limits if limit]
 
+    def banding(self) -> list[Band]:
+        """The bands, for a kind of scheme that has them."""
+        return []
+
     def first_online_date(self) -> datetime.date | None:
         """`online_from`, or its default."""
         return self.online_from or (None if self.decided_from else self.starts)
@@ -202,6 +239,8 @@ class Scheme(Settings):
                 f"online_by ({self.online_by}) comes before starts ({online_from}), so no plant is "
                 "eligible. Correct one, or let earlier plants in with online_from"
             )
+        if self.grace and not (self.online_by and self.online_by < self.grace.online_by):
+            raise ValueError("grace.online_by is an exception to online_by. Set an earlier one")
         if self.small_plants and not self.decided_from:
             raise ValueError("small_plants is an exception to decided_from, which is missing")
         return self

@@ -1,12 +1,14 @@
 """The tax regime year by year, and what a plant is taxed on in a stretch of its life."""
 
-from dataclasses import dataclass
-from typing import Annotated, Self
+from dataclasses import dataclass, replace
+from typing import Annotated, Any, Self
 
 import numpy as np
 from pydantic import Field, model_validator
 
 from hydrosim.keys.base import NonNegative, Rate, Schedule, Settings, Share, always, in_year
+from hydrosim.numerics.days import Ints
+from hydrosim.plant.technologies import Technology
 from hydrosim.valuation.discounting import annuity_factor
 from hydrosim.valuation.numbers import Floats, Numbers
 from hydrosim.valuation.taxes import TaxBase, Taxes
@@ -55,6 +57,33 @@ class TaxSettings(Settings):
         return Taxes(**rules | {"debt_rate": interest})
 
 
+class TaxCode:
+    """The rules in force for hydro, wind and solar, of which a run may use only some."""
+
+    def __init__(self, by_technology: list[Taxes], used: list[int]) -> None:
+        self.general = by_technology[used[0]]
+        """Those of the first technology in use. All share its loan."""
+        rules = {name: [getattr(t, name) for t in by_technology] for name in vars(self.general)}
+        self._differing: dict[str, Any] = {
+            name: np.array(values)
+            for name, values in rules.items()
+            if len({values[each] for each in used}) > 1
+        }
+
+    def of(self, technology: Ints) -> Taxes:
+        """The rules for some plants, with an array for each that differs among them."""
+        if not self._differing:
+            return self.general
+        return replace(self.general, **{k: v[technology] for k, v in self._differing.items()})
+
+
+def own_taxes(general: Taxes, technology: Technology, year: int) -> Taxes:
+    """The rules of a year for wind or solar."""
+    own = {k: in_year(v, year) if isinstance(v, dict) else v for k, v in technology.tax if v}
+    own.setdefault("depreciation_years", min(general.depreciation_years, technology.life_years))
+    return replace(general, **own)
+
+
 @dataclass(frozen=True)
 class Books:
     """What the accounts of some plants rest on. Ages are years since the first production."""
@@ -86,11 +115,11 @@ class Books:
         return loan * (repaid + self.taxes.debt_rate * _held(from_age, to_age, years))
 
 
-def _left(age: Floats, term: float) -> Floats:
+def _left(age: Floats, term: Numbers) -> Floats:
     """A balance that falls in a line from 1 to 0 over `term`."""
     return np.maximum(1 - age / term, 0.0)
 
 
-def _held(from_age: Floats, to_age: Floats, term: float) -> Floats:
+def _held(from_age: Floats, to_age: Floats, term: Numbers) -> Floats:
     """The integral of that balance between two ages."""
     return term / 2 * (_left(from_age, term) ** 2 - _left(to_age, term) ** 2)

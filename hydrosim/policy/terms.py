@@ -44,6 +44,8 @@ class Outlook:
     output: Numbers = 1.0
     output_growth: Numbers = 0.0
     """Expected output in today's climate over `production_mwh`, and its yearly growth."""
+    band: Numbers = 1.0
+    """The multiple that a built-in kind's `bands` give the plant."""
 
     def annuity(self, growth: float = 0.0) -> Numbers:
         """The present value of 1 a MWh in today's money while the scheme pays, if it grows so."""
@@ -97,6 +99,8 @@ class SchemeYear:
     to_age: Floats
     """The plant's age in years at both ends of the time that it is paid for."""
     books: Books
+    band: float = 1.0
+    """The multiple that a built-in kind's `bands` give all these plants."""
 
     @cached_property
     def production_mwh(self) -> Floats:

@@ -1,6 +1,6 @@
 """The report's tables."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -8,6 +8,7 @@ import pandas as pd
 
 from hydrosim.report.evidence import Evidence
 from hydrosim.report.wording import fixed, half_width, investors, percent
+from hydrosim.results.groups import by_group
 from hydrosim.results.overview import CASE
 
 _MOST_ROWS = 60
@@ -174,3 +175,24 @@ def events(evidence: Evidence) -> Listing:
         (Cell("Detail"), lambda row: Cell(row.detail)),
     ]
     return _listing("Policy events", merged, columns, "", words=4)
+
+
+def groups(evidence: Evidence) -> Iterator[Listing]:
+    """What was built and earned by technology, and by area, where those differ."""
+    study, results = evidence.study, evidence.results
+    for group, sums in by_group(results.sql, study, results.manifest):
+        name, money = group.replace("_", " "), study.currency
+        labels = "Variant", name.capitalize(), "Plants", "MW", "GWh a year"
+        header = [*labels, f"Captured price, {money}/MWh", f"Support, million {money}"]
+        rows = [
+            [
+                row.label,
+                row[group],
+                *map(fixed, (row.plants, row.mw, row.gwh)),
+                fixed(row.captured_price, ".1f"),
+                fixed(row.support / 1e6),
+            ]
+            for _, row in sums.iterrows()
+        ]
+        cells = [[Cell(text) for text in row] for row in (header, *rows)]
+        yield Listing(f"By {name}", cells[0], cells[1:], "Means over the runs.", words=2)

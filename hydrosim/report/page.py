@@ -99,7 +99,12 @@ def _sections(evidence: Evidence, base: str) -> Iterator[Section]:
     effects = [listings.effects(evidence)] if compared else []
     yield Section(
         "The variants side by side" if several else "Key figures",
-        [listings.outcomes(evidence), *effects, *figures.responses(evidence)],
+        [
+            listings.outcomes(evidence),
+            *effects,
+            *listings.groups(evidence),
+            *figures.responses(evidence),
+        ],
     )
     events = [listings.events(evidence)] if len(evidence.events) else []
     yield Section(

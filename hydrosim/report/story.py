@@ -134,19 +134,21 @@ def _hint(results: Results, run_id: int, wanted: str) -> str:
 def _introduction(row: Any, currency: str) -> str:
     rule = _RULES.get(row.rule, "follows a rule of your own")
     return (
-        f"It is for {row.capacity_mw:.1f} MW and {row.production_gwh:.1f} GWh a year in "
-        f"{row.price_area}, and is granted on {row.granted_date:%Y-%m-%d}, when building costs "
-        f"{row.investment_cost:,.0f} {currency} per MWh a year. Its owner, {row.investor_id}, is "
-        f"a {row.investor_type.replace('_', '-')} who {rule} ({row.rule})."
+        f"It is for {row.capacity_mw:.1f} MW of {row.technology} and {row.production_gwh:.1f} GWh "
+        f"a year in {row.price_area}, and is granted on {row.granted_date:%Y-%m-%d}, when building "
+        f"costs {row.investment_cost:,.0f} {currency} per MWh a year. Its owner, "
+        f"{row.investor_id}, is a {row.investor_type.replace('_', '-')} who {rule} ({row.rule})."
     )
 
 
 def _beliefs(row: Any, settings: dict[str, Any]) -> str:
     investors = settings["investors"]
-    own = investors[row.investor_type]
+    own, growth = investors[row.investor_type], investors["expected_cost_growth"]
+    if row.technology != "hydro":
+        growth = settings["technologies"][row.technology]["cost_growth"]
     return (
         f"The owner reviews it every {own['review_months']} months, expects costs to grow by "
-        f"{investors['expected_cost_growth']:.1%} a year and the power price to have a volatility "
+        f"{growth:.1%} a year and the power price to have a volatility "
         f"of {settings['power']['volatility']:.1%}, and gives a promise of support a chance of "
         f"{own['credibility']:.0%} and a proposal {own['proposal_credibility']:.0%}."
     )

@@ -16,6 +16,7 @@ from hydrosim.results.inventory import Inventory
 from hydrosim.results.manifest import read_manifest
 from hydrosim.results.queries import mentioned, named_query, query_text, with_named_queries
 from hydrosim.results.read_only import select
+from hydrosim.results.splitting import for_group, tables_to_split
 from hydrosim.results.summary import summarize
 from hydrosim.results.tables import TABLES
 
@@ -32,19 +33,28 @@ class Results:
     def __repr__(self) -> str:
         return f"<hydrosim results in {self.path}>"
 
-    def sql(self, query: str | os.PathLike[str], *parameters: object) -> pd.DataFrame:
+    def sql(
+        self, query: str | os.PathLike[str], *parameters: object, by: str | None = None
+    ) -> pd.DataFrame:
         """Answer SQL text, a `.sql` file or a named query. `parameters` fill its `?` marks.
 
-        SQL can select from a named query as from a table.
+        SQL can select from a named query as from a table. `by` answers it for each `technology`,
+        `price_area` or `status` by itself.
         """
         swept, database = self.manifest.get("sweep", []), self._database
         text = query_text(os.fspath(query), swept)
+        tables = mentioned(TABLES, with_named_queries(text)) or [*TABLES]
         try:
-            with database.reading(mentioned(TABLES, with_named_queries(text)) or TABLES):
+            with database.reading([*tables, *(tables_to_split(text, by) if by else ())]):
                 for name in mentioned(bundled("query"), text):
                     view = f"create view if not exists {identifier(name)} as"
                     database.connection.execute(f"{view}\n{named_query(name, swept)}")
-                return select(database.connection, text, parameters)
+                if by is None:
+                    return select(database.connection, text, parameters)
+                groups = select(database.connection, f"select distinct {by} from licenses", ())
+                texts = [for_group(text, by, value) for value in sorted(groups[by])] or [text]
+                answers = [select(database.connection, each, parameters) for each in texts]
+                return pd.concat([a for a in answers if len(a)] or answers, ignore_index=True)
         except duckdb.Error as error:
             raise InputError(f"{error}\nThe tables are {', '.join(TABLES)}.") from None
 

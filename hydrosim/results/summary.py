@@ -6,6 +6,7 @@ from typing import Any
 import pandas as pd
 
 from hydrosim.answers.text import aligned, bar
+from hydrosim.results.groups import by_group
 from hydrosim.results.overview import CASE, Overview, Sql, gaps, overview
 
 _MOST_POINTS = 40
@@ -63,6 +64,7 @@ def summarize(sql: Sql, manifest: dict[str, Any]) -> str:
         sections = [aligned(_measured(_MEASURES, cases, study), [True] + [False] * len(cases))]
     else:
         sections = [_by_year(sql), _by_investor(sql), _totals(sql, cases.iloc[0], study.currency)]
+    sections += [_by_group(*split, study) for split in by_group(sql, study, manifest)]
     sections.append([*missing, *(f"Note: {note}" for note in manifest["notes"])])
     if cases.runs.max() == 1:
         sections[-1].append("One run is one possible history. Add --runs 20 to see the spread.")
@@ -119,6 +121,22 @@ def _by_investor(sql: Sql) -> list[str]:
     ]
     header = ["Investors", "Rule", "Licenses", "Plants", "GWh", "Years to decide"]
     return aligned([header, *rows], [True, True, False, False, False, False])
+
+
+def _by_group(group: str, sums: pd.DataFrame, study: Overview) -> list[str]:
+    header = ["", group.replace("_", " ").capitalize(), "Plants", "MW", "GWh", "Captured price"]
+    rows = [[*header, f"Support, M{study.currency}"]]
+    for _, row in sums.assign(support=sums.support / 1e6).iterrows():
+        cells = (
+            "{plants:,.0f}",
+            "{mw:,.0f}",
+            "{gwh:,.0f}",
+            "{captured_price:.1f}",
+            "{support:z,.0f}",
+        )
+        rows.append([row.label, row[group], *(_cell(style, row) for style in cells)])
+    first = int(sums.label.nunique() == 1)
+    return aligned([row[first:] for row in rows], [True, True, *[False] * 5][first:])
 
 
 def _totals(sql: Sql, case: "pd.Series[Any]", currency: str) -> list[str]:

@@ -86,7 +86,7 @@ TABLES: dict[str, Table] = {
         _date("granted_date", "When it was granted."),
         _number("capacity_mw", "MW", "The licensed size. `investments` has what was built."),
         _number("production_gwh", "GWh a year", "Expected production at that size."),
-        _text("price_area", "Where it lies, which sets its river's flow."),
+        _text("price_area", "Where it lies, which sets its river and its price."),
         _number("investment_cost", "money per MWh a year", "At the prices of `granted_date`."),
         Column("has_reservoir", "bool", "", "Whether its plant can store water."),
         _text(
@@ -94,6 +94,7 @@ TABLES: dict[str, Table] = {
             "On the run's first day: `built`, `under_construction`, or else `unused`.",
             default="unused",
         ),
+        _text("technology", "`hydro`, `wind` or `solar`.", default="hydro"),
     ),
     "license_events": _table(
         "step in a license's life",
@@ -163,7 +164,7 @@ TABLES: dict[str, Table] = {
     "market_days": _table(
         "day",
         _date("date", "The day."),
-        _number("spot_price", "money per MWh", "The day's power price."),
+        _number("spot_price", "money per MWh", "The day's system price."),
         _number("forward_price", "money per MWh", "For a year's delivery, from three years ahead."),
         _number("long_term_price", "money per MWh", "The level that investors read off the curve."),
         _number("certificate_price", "money per MWh", "0 while no market is open."),
@@ -188,7 +189,7 @@ TABLES: dict[str, Table] = {
         _number("rent_tax", "money", "Resource rent tax."),
         _number("natural_resource_tax", "money", "On expected production."),
         _number("debt_service", "money", "Interest and repayment."),
-        _number("inflow_mwh", "MWh", "The river's water, as energy at full-load efficiency."),
+        _number("inflow_mwh", "MWh", "The water, wind or sun, as energy at full-load efficiency."),
         _number("turbined_mwh", "MWh", "The part of it that passed the turbine."),
         _number("spilled_mwh", "MWh", "The part that was too much or too little for it."),
         _number("environmental_mwh", "MWh", "The part that had to stay in the river."),
@@ -211,6 +212,18 @@ TABLES: dict[str, Table] = {
         _number(
             "discount_factor", "", "From midyear to the run's start, at `social_discount_rate`."
         ),
+    ),
+    "group_years": _table(
+        "year and group of plants; together they make up `years`",
+        _YEAR,
+        _text("technology", "`hydro`, `wind` or `solar`."),
+        _text("price_area", "Where they lie."),
+        _text("status", "On the run's first day, as in `licenses`."),
+        _number("spot_price", "money per MWh", "The year's mean in that area."),
+        _PRODUCED,
+        _POWER_REVENUE,
+        _SUPPORT_REVENUE,
+        _TAX,
     ),
     "support_years": _table(
         "scheme and year in which it paid or collected",

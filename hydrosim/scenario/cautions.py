@@ -31,7 +31,7 @@ def cautions(settings: ScenarioSettings) -> Iterator[str]:
     yield from _prices_per_kwh(settings)
     yield from _schemes_closed_already(settings)
     plants = settings.plants
-    soonest = plants.quickest_build_years() + plants.life_years
+    soonest = plants.build_years * plants.quickest_share() + plants.life_years
     if (year := settings.start_year + int(soonest)) <= settings.end_year:
         yield (
             f"Plants retire after {plants.life_years:g} years, so from {year} some may have "

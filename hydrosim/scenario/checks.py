@@ -6,6 +6,7 @@ from itertools import combinations, product
 from hydrosim.agents.settings import INVESTOR_TYPES
 from hydrosim.keys.base import in_year
 from hydrosim.numerics.days import NEVER, day_of
+from hydrosim.plant.technologies import TECHNOLOGIES
 from hydrosim.policy.kinds import Auction, Certificates, Grant, TaxRelief
 from hydrosim.policy.scheme import Scheme
 from hydrosim.scenario.schema import ScenarioSettings
@@ -15,6 +16,7 @@ def problems(settings: ScenarioSettings) -> Iterator[str]:
     """Each problem, as a message that names the keys and the fix."""
     yield from _series_that_start_late(settings)
     yield from _no_licenses(settings)
+    yield from _taxes_that_leave_nothing(settings)
     yield from _returns_too_low(settings)
     yield from _schemes_that_clash(settings)
     for name, scheme in settings.enabled_schemes().items():
@@ -58,21 +60,30 @@ def _no_licenses(settings: ScenarioSettings) -> Iterator[str]:
         )
 
 
+def _taxes_that_leave_nothing(settings: ScenarioSettings) -> Iterator[str]:
+    for name, technology in settings.technologies:
+        profit = technology.tax.profit_rate or settings.tax.profit_rate
+        if max(profit.values()) + max(technology.tax.rent_rate.values()) >= 1:
+            yield f"technologies.{name}.tax: profit_rate and rent_rate together must stay below 1."
+
+
 def _returns_too_low(settings: ScenarioSettings) -> Iterator[str]:
     investors = settings.investors
     source = "the rate of [financing]" if settings.financing else "investors.required_return"
+    years = range(settings.start_year, settings.end_year + 2)
+    rates = {year: settings.capital(year).discount_rates for year in years}
     for number, behavior in enumerate(investors.behaviors()):
-        for year in range(settings.start_year, settings.end_year + 2):
-            kind, rate = INVESTOR_TYPES[number], settings.capital(year).discount_rates[number]
+        for year in years:
+            kind, rate = INVESTOR_TYPES[number], rates[year][number]
             asks = f"{source} with investors.{kind}.return_premium is {rate:g}"
             if rate <= 0:
                 yield f"{asks} in {year}. Raise it above 0."
-            if rate < investors.expected_cost_growth and behavior.rule.get("real_options"):
-                yield (
-                    f"{asks} in {year}, below investors.expected_cost_growth "
-                    f"({investors.expected_cost_growth:g}), which the rule real_options cannot "
-                    "value. Raise the one or lower the other."
-                )
+            for key, growth in _cost_growth(settings).items():
+                if rate < growth and behavior.rule.get("real_options"):
+                    yield (
+                        f"{asks} in {year}, below {key} ({growth:g}), which the rule real_options "
+                        "cannot value. Raise the one or lower the other."
+                    )
             if behavior.rule.get("quasi_analytic"):
                 for key, growth in _growth_rates(settings, year).items():
                     if rate <= growth:
@@ -82,12 +93,19 @@ def _returns_too_low(settings: ScenarioSettings) -> Iterator[str]:
                         )
 
 
+def _cost_growth(settings: ScenarioSettings) -> dict[str, float]:
+    others = {
+        f"technologies.{name}.cost_growth": t.cost_growth for name, t in settings.technologies
+    }
+    return {"investors.expected_cost_growth": settings.investors.expected_cost_growth} | others
+
+
 def _growth_rates(settings: ScenarioSettings, year: int) -> dict[str, float]:
     rates = {
         "power.drift": settings.investors.expected_drift(
             in_year(settings.power.drift, year), settings.inflation
         ),
-        "investors.expected_cost_growth": settings.investors.expected_cost_growth,
+        **_cost_growth(settings),
     }
     for scheme in settings.enabled_schemes().values():
         if isinstance(scheme, Certificates):
@@ -106,7 +124,7 @@ def _schemes_that_clash(settings: ScenarioSettings) -> Iterator[str]:
             if (reason := _clash(law, other_law)) and _overlap(law, other_law):
                 yield (
                     f"{both}: {reason} of the same plants. Set enabled = false on one, or give "
-                    "them sizes or dates that do not overlap."
+                    "them technologies, sizes or dates that do not overlap."
                 )
 
 
@@ -141,9 +159,19 @@ def _overlap(one: Scheme, other: Scheme) -> bool:
         return [
             (scheme.min_capacity_mw, scheme.max_capacity_mw or float("inf")),
             (decided_from, day_of(scheme.decided_by)),
-            (day_of(scheme.first_online_date(), -NEVER), day_of(scheme.online_by)),
+            (
+                day_of(scheme.first_online_date(), -NEVER),
+                day_of((scheme.grace or scheme).online_by),
+            ),
         ]
 
+    for key in ("technologies", "areas"):
+        if (
+            (own := getattr(one, key))
+            and (others := getattr(other, key))
+            and not {*own} & {*others}
+        ):
+            return False
     pairs = zip(spans(one), spans(other), strict=True)
     return all(
         low <= other_high and other_low <= high for (low, high), (other_low, other_high) in pairs
@@ -175,7 +203,9 @@ def _quotas_that_fall_short(settings: ScenarioSettings, name: str, scheme: Schem
 def _auction_that_cannot_work(
     settings: ScenarioSettings, name: str, auction: Auction
 ) -> Iterator[str]:
-    quickest = settings.plants.quickest_build_years()
+    eligible = auction.technologies or list(settings.licenses.technology)
+    mean = min(settings.technology()[TECHNOLOGIES.index(name)].build_years for name in eligible)
+    quickest = mean * settings.plants.quickest_share()
     if auction.build_within_years < quickest:
         yield (
             f"schemes.{name}.build_within_years is {auction.build_within_years:g}, but no plant is "

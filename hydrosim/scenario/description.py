@@ -4,6 +4,8 @@ import datetime
 import os
 
 from hydrosim.agents.settings import INVESTOR_TYPES
+from hydrosim.answers.words import counted
+from hydrosim.plant.technologies import TECHNOLOGIES
 from hydrosim.policy.scheme import Scheme
 from hydrosim.scenario.loading import Scenario, as_scenario
 from hydrosim.scenario.schema import ScenarioSettings
@@ -47,6 +49,7 @@ def _facts(variant: Variant) -> dict[str, str]:
             + f"; a review every {each.review_months} months"
             for kind, each in zip(INVESTOR_TYPES, settings.investors.behaviors(), strict=True)
         },
+        "Technologies": ", ".join(TECHNOLOGIES[place] for place in variant.technologies()),
         "Fleet": _fleet(variant),
         "Frictions": _frictions(settings),
         "Capital": _capital(settings),
@@ -111,4 +114,8 @@ def _scheme(name: str, scheme: Scheme) -> str:
         for key, value in scheme
         if key in scheme.model_fields_set and isinstance(value, float | datetime.date)
     ]
+    terms += [
+        f"for {' and '.join(names)}" for names in (scheme.technologies, scheme.areas) if names
+    ]
+    terms += [counted(len(bands), "band") for bands in [scheme.banding()] if bands]
     return f"{name} ({scheme.kind}), {history}" + f": {', '.join(terms)}" * bool(terms)

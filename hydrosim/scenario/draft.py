@@ -88,7 +88,10 @@ _REPLACED_BY_FILE: dict[str, tuple[str, ...]] = {
         *("mean_capacity_mw", "exact_mw"),
     ),
     "fleet": tuple(FleetTotals.model_fields),
-    "rivers": ("areas", "correlation", "slow_share", "fast_half_life_days", "slow_half_life_days"),
+    "rivers": (
+        *("areas", "built_in", "correlation"),
+        *("slow_share", "fast_half_life_days", "slow_half_life_days"),
+    ),
 }
 # The same for a license file that has these columns filled in, unless a fleet is drawn by them.
 _REPLACED_BY_COLUMN = {

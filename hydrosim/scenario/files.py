@@ -13,13 +13,16 @@ from hydrosim.inputs.licenses import LicenseFile, read_licenses
 from hydrosim.inputs.prices import read_prices
 from hydrosim.inputs.quotas import read_quotas
 from hydrosim.inputs.rivers import read_rivers
+from hydrosim.inputs.weather import read_capacity_factors
 from hydrosim.keys.base import FIRST_YEAR
 from hydrosim.numerics.days import day_of
 from hydrosim.plant.rivers import whole_years
+from hydrosim.plant.technologies import TECHNOLOGIES
 from hydrosim.scenario.cautions import cautions
 from hydrosim.scenario.documents import Document, lookup, override
 from hydrosim.scenario.license_checks import check_areas, check_licenses, drawn_notes
 from hydrosim.scenario.schema import ScenarioSettings
+from hydrosim.scenario.technology_checks import check_technologies
 from hydrosim.scenario.validation import validate
 from hydrosim.scenario.variant import Variant
 
@@ -55,11 +58,21 @@ class InputFiles:
         flows = self._flows(settings)
         check_areas(settings, {"licenses": licenses, "fleet": fleet}, flows)
         self._notes += check_licenses(settings, licenses, fleet)
-        spot = self._spot(settings)
+        spot, weather = self._spot(settings, settings.power.spot_column), self._weather(settings)
+        if spot:
+            self._notes.append(f"Real spot prices are replayed on {len(spot):,} days.")
+        areas = {
+            name: self._spot(settings, area.spot_column, f"power.areas.{name}.spot_column")
+            for name, area in settings.power.areas.items()
+            if area.spot_column
+        }
+        self._notes += check_technologies(settings, licenses, fleet)
         self._notes += cautions(settings)
         files, notes = tuple(dict.fromkeys(self._files)), tuple(dict.fromkeys(self._notes))
         self._files, self._notes = [], []
-        return Variant(name, is_baseline, settings, licenses, fleet, flows, spot, files, notes)
+        return Variant(
+            name, is_baseline, settings, licenses, fleet, flows, weather, spot, areas, files, notes
+        )
 
     def _once(self, read: Callable[..., _Read], path: str, *args: Any, **options: Any) -> _Read:
         call = repr((read.__name__, path, args, options))
@@ -74,13 +87,15 @@ class InputFiles:
         given, stop = getattr(settings, table), settings.licenses.grid_stop
         if not (path := given.file):
             return None
+        shares = settings.licenses.technology
+        usual = TECHNOLOGIES.index(max(shares, key=shares.__getitem__))
         file = self._once(
             read_licenses,
             path,
             given.format,
             f"{table}.format",
             start_year=settings.start_year,
-            build_years=settings.plants.build_years,
+            build_years=settings.technology()[usual].build_years,
             bad_rows=settings.licenses.bad_rows,
             region=stop and stop.region,
             as_fleet=table == "fleet",
@@ -102,25 +117,41 @@ class InputFiles:
         self._notes.append(f"The weather is dealt at random from {years} whole years of flow.")
         return flows
 
-    def _spot(self, settings: ScenarioSettings) -> dict[int, float]:
+    def _weather(self, settings: ScenarioSettings) -> dict[str, "pd.Series[float]"]:
+        series = {}
+        for name, technology in settings.technologies:
+            if path := (given := technology.weather).file:
+                key = f"technologies.{name}.weather"
+                file = self._once(
+                    read_capacity_factors, path, given.format, key, column=given.column
+                )
+                if not len(whole_years(file.daily.to_frame())):
+                    raise InputError(f"{path}: the series has no whole calendar year. Give one.")
+                series[name] = file.daily
+        return series
+
+    def _spot(
+        self, settings: ScenarioSettings, column: str | None, chooser: str = "power.spot_column"
+    ) -> dict[int, float]:
         spot: dict[int, float] = {}
         for path in settings.power.spot_files:
-            prices = self._prices(path, settings)
+            prices = self._prices(path, settings, column, chooser)
             if repeated := len(spot.keys() & prices.keys()):
                 self._notes.append(f"{Path(path).name} replaces {repeated} days of earlier files.")
             spot |= prices
-        if spot:
-            self._notes.append(f"Real spot prices are replayed on {len(spot):,} days.")
         return spot
 
-    def _prices(self, path: str, settings: ScenarioSettings) -> dict[int, float]:
+    def _prices(
+        self, path: str, settings: ScenarioSettings, column: str | None, chooser: str
+    ) -> dict[int, float]:
         power = settings.power
         file = self._once(
             read_prices,
             path,
             power.spot_format,
             "power.spot_format",
-            column=power.spot_column,
+            column=column,
+            chooser=chooser,
             currency=power.spot_currency,
             unit=power.spot_unit,
         )

@@ -7,6 +7,7 @@ import pandas as pd
 from hydrosim.answers.words import counted, listing
 from hydrosim.errors import InputError
 from hydrosim.inputs.licenses import LicenseFile
+from hydrosim.plant.technologies import TECHNOLOGIES
 from hydrosim.scenario.schema import ScenarioSettings
 
 _REGISTER_NOTE = (
@@ -17,8 +18,8 @@ _REGISTER_NOTE = (
 _DRAWN = {
     "owner": "the owner (by licenses.professional_share)",
     "price_area": "the price area (by licenses.area_shares)",
-    "production_gwh": "the production (by licenses.full_load_hours)",
-    "investment_cost": "the cost (by licenses.professional_cost and non_professional_cost)",
+    "production_gwh": "the production (by full_load_hours)",
+    "investment_cost": "the cost (as for drawn licenses)",
     "granted_date": "the date of the grant (some years before the online date)",
 }
 
@@ -47,9 +48,9 @@ def drawn_notes(name: str, file: LicenseFile, start_year: int) -> Iterator[str]:
 def check_areas(
     settings: ScenarioSettings, files: dict[str, LicenseFile | None], flows: pd.DataFrame | None
 ) -> None:
-    """Every price area that has a license needs a river."""
+    """Every price area that has a hydro license needs a river."""
     rivers = list(settings.rivers.seasons() if flows is None else flows.columns)
-    for where, area in _areas(settings, files):
+    for where, area in areas_in_use(settings, files, only_hydro=True):
         if area not in rivers:
             station = f"a station to {settings.rivers.file}"
             fix = f"[rivers.areas.{area}]" if flows is None else station
@@ -59,16 +60,38 @@ def check_areas(
             )
 
 
-def _areas(
-    settings: ScenarioSettings, files: dict[str, LicenseFile | None]
+def technologies_in_use(settings: ScenarioSettings, *files: LicenseFile | None) -> list[int]:
+    """The places in `TECHNOLOGIES` of those that the licenses and the fleet can have."""
+    names: set[str] = set()
+    for file in _sources(settings, *files):
+        if file and not file.lacks("technology"):
+            names |= set(file.rows["technology"])
+        else:
+            names |= {name for name, share in settings.licenses.technology.items() if share}
+    return [place for place, name in enumerate(TECHNOLOGIES) if name in names]
+
+
+def _sources(settings: ScenarioSettings, *files: LicenseFile | None) -> list[LicenseFile | None]:
+    """The licenses' file and any fleet's, with None for those that are drawn."""
+    has_fleet = files[1] or settings.fleet.count or settings.fleet.building_count
+    return list(files if has_fleet else files[:1])
+
+
+def areas_in_use(
+    settings: ScenarioSettings, files: dict[str, LicenseFile | None], only_hydro: bool = False
 ) -> Iterator[tuple[str, str]]:
-    """Each area in use, with the file or key that names it."""
-    fleet = settings.fleet
-    for table, file in files.items():
-        if file and not file.lacks("price_area"):
+    """Each price area that has a license, with the file or key that names it."""
+    for table, file in zip(files, _sources(settings, *files.values()), strict=False):
+        rows = file.rows if file else pd.DataFrame()
+        if only_hydro and "technology" in rows:
+            if (rows := rows[rows["technology"] == "hydro"]).empty:
+                continue
+        elif only_hydro and not settings.licenses.technology.get("hydro"):
+            continue
+        if "price_area" in rows:
             path = getattr(settings, table).file
-            yield from ((path, area) for area in dict.fromkeys(file.rows["price_area"]))
-        elif file or table == "licenses" or fleet.count or fleet.building_count:
+            yield from ((path, area) for area in dict.fromkeys(rows["price_area"]))
+        else:
             shares = settings.licenses.area_shares
             yield from (("licenses.area_shares", area) for area in shares if shares[area])
 
@@ -94,7 +117,7 @@ def check_licenses(
             )
     if not (stop := settings.licenses.grid_stop) or (licenses and "in_region" in licenses.rows):
         return
-    areas = [area for _, area in _areas(settings, {"licenses": licenses})]
+    areas = [area for _, area in areas_in_use(settings, {"licenses": licenses, "fleet": fleet})]
     if share := settings.licenses.region_shares.get(stop.region):
         if licenses:
             yield (

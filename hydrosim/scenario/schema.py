@@ -10,9 +10,10 @@ from hydrosim.agents.license_settings import FleetTotals, Population
 from hydrosim.agents.settings import InvestorSettings
 from hydrosim.inputs.format import FileFormat
 from hydrosim.inputs.license_status import BadRows
-from hydrosim.keys.base import ByYear, Positive, Rate, Settings, Year
-from hydrosim.markets.settings import CertificateSettings, ContractSettings, PowerModel
+from hydrosim.keys.base import ByYear, Positive, Rate, Settings, Year, always
+from hydrosim.markets.settings import AreaPrice, CertificateSettings, ContractSettings, PowerModel
 from hydrosim.plant.settings import PlantSettings, ReservoirSettings, RiverModel
+from hydrosim.plant.technologies import DEFAULT_WEATHER, DEFAULTS, Technology, Weather
 from hydrosim.policy.kinds import KINDS, Certificates
 from hydrosim.policy.scheme import Scheme
 from hydrosim.policy.tax import TaxSettings
@@ -52,6 +53,44 @@ class RiverSettings(RiverModel):
     """How to read it and its series."""
 
 
+class WeatherSettings(Weather):
+    """The wind or the sun, which all areas share: a season times a lognormal factor, or a series.
+
+    The defaults are fitted to NTNU's OpenEMPIRE series for northern and western Europe.
+    """
+
+    file: str | None = None
+    """Capacity factors by day or hour. They are replayed on their dates, and their whole years are
+    dealt out over the rest. Each site keeps its own mean production."""
+    column: str | None = None
+    """The column to read, if the file has several."""
+    format: FileFormat = Field(default_factory=FileFormat)
+    """How to read it."""
+
+
+class TechnologySettings(Technology):
+    """Wind or solar. Default costs are IRENA's for Britain in 2019, and the rest assumptions."""
+
+    weather: WeatherSettings
+
+
+class Technologies(Settings):
+    """What sets wind and solar apart. Hydro has the keys of `[licenses]` and `[plants]`."""
+
+    wind: TechnologySettings
+    solar: TechnologySettings
+
+    @model_validator(mode="before")
+    @classmethod
+    def _complete(cls, table: Any) -> Any:
+        for name, defaults in DEFAULTS.items():
+            if isinstance(table, dict) and isinstance(given := table.get(name, {}), dict):
+                weather = given.get("weather", {})
+                weather = DEFAULT_WEATHER[name] | weather if isinstance(weather, dict) else weather
+                table = table | {name: defaults | given | {"weather": weather}}
+        return table
+
+
 def _one_or_many(files: Any) -> Any:
     return [files] if isinstance(files, str) else files
 
@@ -69,11 +108,20 @@ class SpotReading(Settings):
     """How to read them."""
 
 
+class AreaSettings(AreaPrice):
+    """One price area's price."""
+
+    spot_column: str | None = None
+    """Its column in `power.spot_files`, which is replayed on the days that it covers."""
+
+
 class PowerSettings(SpotReading, PowerModel):
     """The power market."""
 
     spot_files: Annotated[list[str], BeforeValidator(_one_or_many)] = Field(default_factory=list)
     """Real prices, replayed on the days that they cover. Investors still read `level`."""
+    areas: dict[str, AreaSettings] = Field(default_factory=dict)
+    """By price area. One that is not named has the system price."""
 
 
 class MarketSettings(CertificateSettings):
@@ -135,6 +183,7 @@ class ScenarioSettings(Settings):
     industry: IndustrySettings | None = None
     """Without this table, any number of plants can be built at once."""
     plants: PlantSettings = Field(default_factory=PlantSettings)
+    technologies: Technologies = Field(default_factory=lambda: Technologies.model_validate({}))
     reservoirs: ReservoirSettings = Field(default_factory=ReservoirSettings)
     rivers: RiverSettings = Field(default_factory=RiverSettings)
     power: PowerSettings = Field(default_factory=PowerSettings)
@@ -165,6 +214,21 @@ class ScenarioSettings(Settings):
         if end - start >= LONGEST_RUN_YEARS:
             raise ValueError(f"a run has at most {LONGEST_RUN_YEARS} years. Lower end_year ({end})")
         return self
+
+    def technology(self) -> tuple[Technology, ...]:
+        """Hydro, wind and solar, in one form. Hydro's cost is that of `[licenses]`, by owner."""
+        licenses, plants = self.licenses, self.plants
+        hydro = Technology.model_construct(
+            investment_cost=always(1),
+            cost_growth=self.investors.expected_cost_growth,
+            maintenance_cost=plants.maintenance_cost,
+            full_load_hours=licenses.full_load_hours,
+            build_years=plants.build_years,
+            life_years=plants.life_years,
+            term_years=licenses.term_years,
+            price_effect=0.0,
+        )
+        return hydro, self.technologies.wind, self.technologies.solar
 
     def capital(self, year: int) -> Capital:
         """What money costs in a year, and the taxes then in force."""

@@ -13,6 +13,9 @@ from hydrosim.inputs.licenses import LicenseFile
 from hydrosim.numerics.days import Calendar
 from hydrosim.numerics.streams import Streams
 from hydrosim.plant.rivers import Rivers, modeled_rivers, resampled_rivers, with_climate_trend
+from hydrosim.plant.technologies import HYDRO, TECHNOLOGIES
+from hydrosim.plant.weather import modeled_weather, replayed_weather
+from hydrosim.scenario.license_checks import technologies_in_use
 from hydrosim.scenario.schema import ScenarioSettings
 
 
@@ -26,7 +29,10 @@ class Variant:
     license_file: LicenseFile | None
     fleet_file: LicenseFile | None
     flows: pd.DataFrame | None
+    capacity_factors: Mapping[str, "pd.Series[float]"]
+    """By technology, where a file gives them."""
     spot_by_day: Mapping[int, float]
+    area_spot_by_day: Mapping[str, Mapping[int, float]]
     files: tuple[Path, ...]
     """The input files that were read."""
     notes: tuple[str, ...]
@@ -40,21 +46,30 @@ class Variant:
     def licenses(self, costs: CostIndex, streams: Streams) -> LicenseTable:
         """The licenses of one replication, and then those of the fleet."""
         settings, file, fleet = self.settings, self.license_file, self.settings.fleet
-        years = settings.start_year, settings.plants.build_years
-        draws = Draws(settings.licenses, *years, costs, streams)
+        draws = Draws(settings.licenses, settings.start_year, settings.technology(), costs, streams)
         table = listed_licenses(file.rows, draws) if file else draws.licenses()
         draws = replace(draws, subject="fleet")
         if self.fleet_file:
             return table + listed_licenses(self.fleet_file.rows, draws)
         return table + draws.fleet(fleet) if fleet.count or fleet.building_count else table
 
-    def rivers(self, calendar: Calendar, streams: Streams) -> Rivers:
-        """The weather of one replication."""
-        rivers = self.steady_rivers(calendar, streams)
-        return with_climate_trend(rivers, self.settings.rivers, calendar)
+    def technologies(self) -> list[int]:
+        """The places in `TECHNOLOGIES` of those that any license can have."""
+        return technologies_in_use(self.settings, self.license_file, self.fleet_file)
 
-    def steady_rivers(self, calendar: Calendar, streams: Streams) -> Rivers:
-        """The same without the climate's trend."""
+    def rivers(self, calendar: Calendar, streams: Streams, steady: bool = False) -> Rivers:
+        """The weather of one replication. If `steady`, the rivers have no trend."""
+        model = self.settings.rivers
         if self.flows is None:
-            return modeled_rivers(self.settings.rivers, calendar, streams)
-        return resampled_rivers(self.flows, calendar, streams)
+            rivers = modeled_rivers(model, calendar, streams)
+        else:
+            rivers = resampled_rivers(self.flows, calendar, streams)
+        if not steady:
+            rivers = with_climate_trend(rivers, model, calendar)
+        for name in (TECHNOLOGIES[place] for place in self.technologies() if place != HYDRO):
+            if name in self.capacity_factors:
+                rivers += replayed_weather(name, self.capacity_factors[name], calendar, streams)
+            else:
+                weather = getattr(self.settings.technologies, name).weather
+                rivers += modeled_weather(name, weather, calendar, streams)
+        return rivers

@@ -1,9 +1,11 @@
 """The yearly accounts: each plant's revenue, support, tax and debt, and each scheme's payments."""
 
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
+from hydrosim.agents.license_table import Names
 from hydrosim.numerics.days import NEVER, YEAR, Ints, day_of, month_start, new_year
 from hydrosim.policy.program import Program
 from hydrosim.policy.scheme import Scheme
@@ -41,9 +43,13 @@ class Accounts:
         world, plants, economy = self._world, self._world.plants, self._world.economy
         rows = world.clock.calendar.rows(year)
         sites, first, stop = _active(plants.online_day, plants.retired_day, year)
-        spot = economy.power.spot[rows]
-        produced, power = plants.fleet.sales(sites, spot)
-        peak, contract = plants.fleet.peak_revenue(sites), self.contracts.settle(year)[sites]
+        spot, (produced, power, area_price) = economy.prices.system(rows), np.empty((3, len(sites)))
+        for same, prices in world.markets(sites, year):
+            days = sites[same], first[same], stop[same]
+            produced[same] = plants.fleet.earnings(*days, np.ones(len(prices)))
+            power[same], area_price[same] = plants.fleet.earnings(*days, prices), prices.mean()
+        peak = plants.fleet.peak_revenue(sites) * (area_price / spot.mean())
+        contract = self.contracts.settle(year)[sites]
         power += peak + contract
         taxable, tax_free = np.zeros((2, len(world.licenses)))
         for program in economy.programs:
@@ -78,6 +84,7 @@ class Accounts:
             contract_revenue=contract,
             refurbishment=plants.refurbishment[sites],
         )
+        self._record_groups(year, sites, produced, power, support, tax)
         years_in = year + 0.5 - world.settings.start_year
         world.recorder.row(
             "years",
@@ -91,6 +98,30 @@ class Accounts:
             competitors_twh=economy.competitors_twh(-NEVER, world.clock.today),
             discount_factor=np.exp(-world.settings.social_discount_rate * years_in),
         )
+
+    def _record_groups(self, year: int, sites: Ints, *amounts: Floats) -> None:
+        """The year's sums for each technology, price area and status that any license has."""
+        groups, labels = self._groups
+        names = "production_mwh", "power_revenue", "support_revenue", "tax"
+        count, prices = len(labels["status"]), self._economy.prices
+        sums = [np.bincount(groups[sites], each, count) for each in amounts]
+        rows, areas = self._world.clock.calendar.rows(year), self._world.licenses.areas.tolist()
+        spot = {name: prices.spot(rows, area, False).mean() for area, name in enumerate(areas)}
+        self._world.recorder.block(
+            "group_years",
+            count,
+            year=year,
+            **labels,
+            spot_price=[spot[area] for area in labels["price_area"]],
+            **dict(zip(names, sums, strict=True)),
+        )
+
+    @cached_property
+    def _groups(self) -> tuple[Ints, dict[str, Names]]:
+        labels = self._world.licenses.table.labels(self._world.clock.first_day)
+        rows = np.column_stack([*labels.values()]).astype(str)
+        kinds, groups = np.unique(rows, axis=0, return_inverse=True)
+        return groups.ravel(), dict(zip(labels, kinds.T.astype(object), strict=True))
 
     def tax_base(
         self, sites: Ints, books: Books, revenue: Floats, first: Ints | Floats, stop: Ints | Floats
@@ -112,9 +143,10 @@ class Accounts:
     def books(self, sites: Ints, year: int) -> Books:
         """What the accounts of some plants rest on in a year."""
         plants, mwh = self._plants, self._plants.production_mwh[sites]
-        maintenance = mwh * self._economy.maintenance_cost(plants.online_day[sites])
+        technology = plants.licenses.table.technology[sites]
+        maintenance = mwh * self._economy.maintenance_cost(plants.online_day[sites], technology)
         share, rate = plants.debt_share[sites], plants.debt_rate[sites]
-        taxes = replace(self._economy.capital[year].taxes, debt_share=share, debt_rate=rate)
+        taxes = replace(self._economy.taxes[year].of(technology), debt_share=share, debt_rate=rate)
         return Books(taxes, plants.capex[sites], mwh, maintenance, self._world.settings.inflation)
 
     def _ages(
@@ -128,17 +160,22 @@ class Accounts:
         world, payments, supported = self._world, np.zeros(len(self._world.licenses)), 0.0
         sites, first, stop = _active(program.paid_from, program.paid_until, year)
         market = self._economy.market_of(program)
-        for version in sorted(set(program.version[sites].tolist())):
-            same, terms = program.version[sites] == version, program.versions[version]
-            facts = self._scheme_year(program, terms, year, sites[same], first[same], stop[same])
-            payments[sites[same]] = terms.pay(facts)
-            supported += 0.0 if market else float(facts.production_mwh.sum())
+        for place, spot in world.markets(sites, year):
+            versions, bands = program.version[sites[place]], program.band[sites[place]]
+            for version, band in sorted(set(zip(versions.tolist(), bands.tolist(), strict=True))):
+                same, terms = (
+                    place[(versions == version) & (bands == band)],
+                    program.versions[version],
+                )
+                days = sites[same], first[same], stop[same]
+                facts = self._scheme_year(program, terms, year, spot, *days)
+                payments[sites[same]] = terms.pay(facts)
+                supported += float(facts.production_mwh.sum())
         payments = program.within_budget(payments)
         paid = float(payments.sum())
         if market:
             # The buyers' side: what the market paid for our certificates, day by day.
             rows = world.clock.calendar.rows(year)
-            supported = float(self._plants.certified[rows].sum())
             paid = float((self._plants.certified[rows] * market.price[rows]).sum())
         penalties, terms = program.collect_penalties(), program.standing.terms
         if len(sites) or penalties:
@@ -154,7 +191,14 @@ class Accounts:
         return payments
 
     def _scheme_year(
-        self, program: Program, terms: Scheme, year: int, sites: Ints, first: Ints, stop: Ints
+        self,
+        program: Program,
+        terms: Scheme,
+        year: int,
+        spot: Floats,
+        sites: Ints,
+        first: Ints,
+        stop: Ints,
     ) -> SchemeYear:
         world, rows = self._world, self._world.clock.calendar.rows(year)
         days, market = world.clock.calendar.days[rows], self._economy.certificates
@@ -162,7 +206,7 @@ class Accounts:
         admitted, fleet = self._plants.supported_share(sites), self._plants.fleet
         return SchemeYear(
             earned=lambda prices: admitted * fleet.earnings(sites, first, stop, prices),
-            spot_price=self._economy.power.spot[rows].copy(),
+            spot_price=spot.copy(),
             certificate_price=market.price[rows].copy() if market else np.zeros(len(days)),
             price_index=np.exp(world.settings.inflation * (days - day_of(terms.starts)) / YEAR),
             month=(month_start(days) == days).cumsum() - 1,
@@ -172,6 +216,7 @@ class Accounts:
             from_age=from_age,
             to_age=to_age,
             books=self.books(sites, year),
+            band=program.band.item(sites[0]),
         )
 
 

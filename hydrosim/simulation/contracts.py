@@ -92,11 +92,13 @@ class Contracts:
         """
         world, rows = self._world, self._world.clock.calendar.rows(year)
         paid, days = np.zeros(len(world.licenses)), world.clock.calendar.days[rows]
+        fleet = world.plants.fleet
         for each in self._signed:
             prices = each.price * np.exp(each.growth * (days - each.day) / YEAR)
             first = np.full(len(each.sites), each.day)
             stop = np.minimum(each.until_day, self._priced_by_scheme(each.sites, each.day))
-            above_spot = prices - world.economy.power.spot[rows]
-            paid[each.sites] += world.plants.fleet.earnings(each.sites, first, stop, above_spot)
+            for same, spot in world.markets(each.sites, year):
+                sites = each.sites[same]
+                paid[sites] += fleet.earnings(sites, first[same], stop[same], prices - spot)
         self._signed = [each for each in self._signed if each.until_day.max() > new_year(year + 1)]
         return paid

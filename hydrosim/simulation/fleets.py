@@ -1,17 +1,20 @@
-"""Setting up a run's fleet."""
+"""Setting up a run's fleet, and the prices that it sells at."""
 
 import numpy as np
 
 from hydrosim.agents.license_table import LicenseTable
 from hydrosim.markets.hours import kind_of_day, ranked_hours
+from hydrosim.markets.local import Area, LocalPrices
 from hydrosim.markets.power import PowerMarket
 from hydrosim.numerics.days import Calendar, Mask
+from hydrosim.numerics.streams import Streams
 from hydrosim.plant.fleet import Fleet
 from hydrosim.plant.rivers import Rivers
 from hydrosim.plant.sites import Curves, Yields
 from hydrosim.plant.storage_fleet import Plan, Quotes, StorageFleet
+from hydrosim.plant.technologies import HYDRO, TECHNOLOGIES
 from hydrosim.scenario.variant import Variant
-from hydrosim.simulation.practice import Practice
+from hydrosim.simulation.practice import Practice, by_technology
 from hydrosim.valuation.numbers import Floats
 
 
@@ -24,7 +27,8 @@ def create_fleet(
     power: PowerMarket,
 ) -> Fleet:
     """The plain fleet, unless some license has a reservoir."""
-    areas, settings = list(licenses.price_area), variant.settings
+    names, settings = np.array(TECHNOLOGIES, dtype=object)[licenses.technology], variant.settings
+    areas = np.where(licenses.technology == HYDRO, licenses.price_area, names).tolist()
     plain = settings.plants, rivers, calendar, areas, licenses.capacity_mw, licenses.production_mwh
     stored = sorted(set(licenses.price_area[has_reservoir]))
     plans = {area: Practice.of(variant).plan(settings.reservoirs, area) for area in stored}
@@ -52,3 +56,22 @@ def _quotes(power: PowerMarket, calendar: Calendar, ranked: Floats) -> Quotes:
         return power.spot[row], power.level[row] * coming[row], ranked, kind[row]
 
     return on
+
+
+def local_prices(
+    variant: Variant,
+    calendar: Calendar,
+    streams: Streams,
+    areas: list[str],
+    rivers: Rivers,
+    power: PowerMarket,
+) -> LocalPrices:
+    """The prices that the plants in these areas sell at."""
+    settings, own = variant.settings, []
+    for name in areas:
+        model, real = settings.power.areas.get(name), variant.area_spot_by_day.get(name, {})
+        own.append(Area(name, model, calendar, streams, real, power.spot) if model else None)
+    effects = np.array([each.price_effect for each in settings.technology()])
+    effects *= np.isin(range(len(effects)), variant.technologies())
+    overlap = Practice.of(variant).overlap if effects.any() else np.zeros((3, 3))
+    return LocalPrices(power, own, by_technology(rivers), effects, overlap)

@@ -21,6 +21,7 @@ from hydrosim.markets.power import PowerMarket
 from hydrosim.numerics.clock import Clock, Hour
 from hydrosim.numerics.days import date_of, new_year
 from hydrosim.numerics.streams import Streams
+from hydrosim.plant.technologies import HYDRO, by_site
 from hydrosim.policy.auction import AuctionProgram
 from hydrosim.results.recorder import Recorder
 from hydrosim.scenario.loading import Scenario, load
@@ -28,7 +29,7 @@ from hydrosim.scenario.variant import Variant
 from hydrosim.simulation import law, lifecycle, orders, records, rounds
 from hydrosim.simulation.accounts import Accounts
 from hydrosim.simulation.economy import Economy
-from hydrosim.simulation.fleets import create_fleet
+from hydrosim.simulation.fleets import create_fleet, local_prices
 from hydrosim.simulation.returns import record_returns
 from hydrosim.simulation.reviews import Reviews, review_reservoirs
 from hydrosim.simulation.world import World
@@ -74,31 +75,34 @@ class HydroModel(mesa.Model):  # type: ignore[misc]
 
     def _wire(self, variant: Variant, streams: Streams) -> World:
         settings, plant = variant.settings, variant.settings.plants
-        clock = Clock(settings.start_year, settings.end_year)
-        calendar, costs = clock.calendar, CostIndex(settings.licenses, settings.price_year)
+        clock, technologies = Clock(settings.start_year, settings.end_year), settings.technology()
+        calendar, share = clock.calendar, settings.reservoirs.share
+        costs = CostIndex(settings.licenses, settings.price_year, technologies[1:])
         table = variant.licenses(costs, streams)
-        fates = draw_fates(settings.licenses, plant, table, streams)
-        licenses = Licenses(table, fates, settings.licenses, costs, plant.life_years, streams)
+        build_years = by_site(technologies, "build_years", table.technology)
+        fates = draw_fates(settings.licenses, plant, table, build_years, streams)
+        licenses = Licenses(table, fates, settings.licenses, costs, technologies, streams)
 
         rivers, spot = variant.rivers(calendar, streams), variant.spot_by_day
         power = PowerMarket(settings.power, calendar, streams, rivers.wetness(), spot)
-        economy = Economy(settings, calendar, streams, power, costs, licenses)
-        share = settings.reservoirs.share
+        prices = local_prices(variant, calendar, streams, licenses.areas.tolist(), rivers, power)
+        economy = Economy(settings, calendar, streams, power, prices, costs, licenses)
         stores = np.zeros(len(table), dtype=bool)
         for part in table.unused_first():
-            stores[part] = split(streams("license reservoir"), len(part), (share, 1 - share)) == 0
+            hydro = part[table.technology[part] == HYDRO]
+            stores[hydro] = split(streams("license reservoir"), len(hydro), (share, 1 - share)) == 0
         fleet = create_fleet(variant, calendar, table, stores, rivers, power)
         plants = Plants(licenses, fleet, stores, len(calendar))
 
         growth = settings.investors.expected_cost_growth
         outlays = partial(refurbishment_value, settings.reservoirs, stores, growth)
-        costing = Costing(settings.inflation, plant.life_years, licenses)
+        schemes, later = len(economy.programs), outlays if share else None
         investors = Investors(
             create_investors(self, licenses, settings.investors, streams),
             licenses,
             economy.programs,
             Sizer(plant.size_choice, licenses, fleet.sites),
-            Valuer(plant.life_years, costing, len(economy.programs), outlays if share else None),
+            Valuer(licenses.life_years, Costing(licenses), schemes, later),
             Industry(settings.industry, plants.building_mw),
         )
         recorder = Recorder("orders" if variant.orders_only else settings.output.detail)

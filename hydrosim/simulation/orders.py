@@ -14,8 +14,9 @@ def place(world: World, orders: Projects, worth: Worth, now: Published) -> None:
     relies = worth.by_scheme[:, 1:] > 0
     if not world.economy.pace.is_fixed:
         orders = _at_true_pace(world, orders, relies, now)
-    debt_share = now.taxes.debt_share + now.extra_debt * worth["secured"]
-    world.plants.order(orders, now.cost_index, debt_share, now.taxes.debt_rate)
+    loan, index = now.taxes.general, now.cost_index[orders.technology]
+    debt_share = loan.debt_share + now.extra_debt * worth["secured"]
+    world.plants.order(orders, index, debt_share, loan.debt_rate)
     for site in orders.sites.tolist():
         world.clock.process(lifecycle.operate(world, site))
     for program, relying in zip(world.economy.programs, relies.T, strict=True):
@@ -57,7 +58,7 @@ def take_over_fleet(world: World) -> None:
     online, life = licenses.table.online_day[sites], licenses.life_days[sites]
     decided = np.minimum(online - licenses.fates.build_days[sites], first_day - 1)
     decided = np.maximum(decided, licenses.table.granted_day[sites])
-    index = world.economy.cost_index(decided)
+    index = world.economy.cost_index(decided, licenses.table.technology[sites])
     plants = licenses.quote(sites, now)._replace(
         investment_cost=licenses.usual_cost(sites) * index,
         decided_day=decided,
@@ -67,5 +68,5 @@ def take_over_fleet(world: World) -> None:
     for site in sites.tolist():
         licenses.grant(site)
         world.clock.process(lifecycle.operate(world, site))
-    world.plants.order(plants, index, now.taxes.debt_share, now.taxes.debt_rate)
+    world.plants.order(plants, index, now.taxes.general.debt_share, now.taxes.general.debt_rate)
     records.investments(world, plants.where(online >= first_day), None, now)

@@ -12,14 +12,16 @@ import numpy as np
 
 from hydrosim.keys.base import always
 from hydrosim.markets.hours import kind_of_day, ranked_hours
+from hydrosim.markets.local import SOLAR_HOURS
 from hydrosim.markets.power import PowerMarket
 from hydrosim.numerics.days import Calendar, day_of
 from hydrosim.numerics.streams import Streams
-from hydrosim.plant.fleet import mean_sales
+from hydrosim.plant.fleet import mean_sales, turbine_on
 from hydrosim.plant.reservoir import Paths
 from hydrosim.plant.rivers import Rivers, climate_factor
 from hydrosim.plant.settings import Storage
 from hydrosim.plant.storage_fleet import Plan
+from hydrosim.plant.technologies import SOLAR, TECHNOLOGIES
 from hydrosim.scenario.variant import Variant
 from hydrosim.valuation.numbers import Floats
 
@@ -46,34 +48,48 @@ class Practice:
         turbine = {"environmental_flow", "minimum_load", "part_load_loss"}
         keys = (
             settings.rivers.model_dump_json(),
-            settings.power.model_dump_json(exclude={*_STEADY, "supply_effect"}),
+            *(each.weather.model_dump_json() for _, each in settings.technologies),
+            str(variant.technologies()),
+            settings.power.model_dump_json(exclude={*_STEADY, "supply_effect", "areas"}),
             settings.plants.model_dump_json(include=turbine),
         )
         digest = hashlib.sha256("".join(keys).encode())
         digest.update(b"" if flows is None else flows.to_numpy().tobytes())
+        for series in variant.capacity_factors.values():
+            digest.update(series.to_numpy().tobytes())
         return _shared(Practice(digest.digest(), variant))
 
     @cached_property
     def _sample(self) -> tuple[Calendar, Rivers, PowerMarket]:
         calendar, model = Calendar(*_YEARS), self.variant.settings.power.model_copy(update=_STEADY)
-        rivers = self.variant.steady_rivers(calendar, _STREAMS)
+        rivers = self.variant.rivers(calendar, _STREAMS, steady=True)
         return calendar, rivers, PowerMarket(model, calendar, _STREAMS, rivers.wetness(), {})
 
     @cached_property
     def yields(self) -> tuple[Floats, Floats]:
-        """By area and trial flow, a run-of-river plant's capture and the growth of its output."""
+        """By river and trial flow, a plant's capture and the growth of its output."""
         (calendar, rivers, power), plant = self._sample, self.variant.settings.plants
-        turbine = plant.environmental_flow, plant.minimum_load, plant.part_load_loss
         some = np.s_[::3]  # neighboring days are much alike
         prices, days = power.spot[some] / power.spot[some].mean(), calendar.day_of_year[some]
         ahead = climate_factor(self.variant.settings.rivers, days, _YEARS_AHEAD)
 
         def sales(factor: Floats | float, prices: Floats) -> Floats:
-            flows = [np.ascontiguousarray(flow * factor) for flow in rivers.flow[some].T]
-            return np.array([mean_sales(flow, prices, *turbine) for flow in flows]) + 1e-12
+            rows = []
+            for name, flow in zip(rivers.areas, rivers.flow[some].T, strict=True):
+                flow = flow * (1.0 if name in TECHNOLOGIES else factor)
+                rows.append(mean_sales(flow, prices, *turbine_on(name, plant)))
+            return np.array(rows) + 1e-12
 
         output = sales(ahead, flat := np.ones(len(prices)))
         return sales(ahead, prices) / output, np.log(output / sales(1.0, flat)) / _YEARS_AHEAD
+
+    @cached_property
+    def overlap(self) -> Floats:
+        """The covariance of each technology's output, over its mean, with each other's."""
+        weather = by_technology(self._sample[1])
+        covariance = np.cov(weather.T)
+        covariance[SOLAR, SOLAR] += SOLAR_HOURS * np.mean(weather[:, SOLAR] ** 2)
+        return np.asarray(covariance)
 
     def plan(self, storage: Storage, area: str) -> Plan:
         """How to run a reservoir on an area's river."""
@@ -91,6 +107,15 @@ class Practice:
         prices = power.spot[days] / scale, power.coming_months()[days] / scale
         dates = kind_of_day(calendar.days)[days], calendar.day_of_year[days]
         return Paths(inflow[days], *prices, *dates, ranked_hours(settings.power.hourly))
+
+
+def by_technology(rivers: Rivers) -> Floats:
+    """By day and technology, the resource over its mean; 1 for one that no license has."""
+    columns = dict(zip(rivers.areas, rivers.flow.T, strict=True))
+    steady = np.ones(len(rivers.flow))
+    water = np.mean([f for name, f in columns.items() if name not in TECHNOLOGIES] or [steady], 0)
+    others = [columns.get(name, steady) for name in TECHNOLOGIES[1:]]
+    return np.column_stack([water, *others])
 
 
 @lru_cache(maxsize=4)

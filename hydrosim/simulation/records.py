@@ -7,7 +7,7 @@ from hydrosim.agents.plants import Upgrades
 from hydrosim.agents.settings import INVESTOR_TYPES
 from hydrosim.agents.upgrades import Verdict
 from hydrosim.agents.worth import Worth
-from hydrosim.numerics.days import NEVER, Mask
+from hydrosim.numerics.days import Mask
 from hydrosim.numerics.streams import Streams
 from hydrosim.policy.offers import Projects, Published
 from hydrosim.scenario.variant import Variant
@@ -144,14 +144,9 @@ def run(world: World, variant: Variant, streams: Streams) -> None:
         granted_date=licenses.granted_day,
         capacity_mw=licenses.capacity_mw,
         production_gwh=licenses.production_mwh / 1000,
-        price_area=licenses.price_area,
         investment_cost=licenses.investment_cost,
         has_reservoir=world.plants.has_reservoir,
-        status=np.select(
-            [licenses.online_day < world.clock.first_day, licenses.online_day < NEVER],
-            ["built", "under_construction"],
-            "unused",
-        ),
+        **licenses.labels(world.clock.first_day),
     )
     if world.licenses.history and world.recorder.keeps("license_events"):
         days, sites, events = zip(*world.licenses.history, strict=True)
@@ -173,7 +168,7 @@ def market_days(world: World) -> None:
         "market_days",
         count,
         date=world.clock.calendar.days[:count],
-        spot_price=world.economy.power.spot[:count],
+        spot_price=world.economy.prices.system(slice(count)),
         forward_price=world.economy.power.quoted_forward()[:count],
         long_term_price=world.economy.power.level[:count],
         certificate_price=market.price[:count] if market else 0.0,

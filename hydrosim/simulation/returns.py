@@ -50,7 +50,7 @@ def _value_left(world: World, accounts: Accounts, sites: Ints) -> Floats:
     books = accounts.books(sites, world.settings.end_year)
     age, life = (now.today - plants.online_day[sites]) / YEAR, ordered.life_days / YEAR
     edges = np.minimum(
-        age + np.arange(math.ceil(world.settings.plants.life_years) + 1)[:, None], life
+        age + np.arange(math.ceil(world.licenses.life_years.max()) + 1)[:, None], life
     )
     ahead = np.maximum((edges[:-1] + edges[1:]) / 2 - age, 0)
     price = now.power_price * np.exp((now.power_drift + ordered.output_growth) * ahead)

@@ -40,8 +40,7 @@ class Reviews:
             world.investors.industry.adapt()
             for program in world.economy.programs:
                 if program.takes_orders(today):
-                    last = program.last_order_day
-                    due[self.concerned(program, (today <= last) & (last < following))] = True
+                    due[self.concerned(program, program.closing(today, following))] = True
             self._hold(np.flatnonzero(due & world.licenses.unused))
 
     def concerned(self, program: Program, among: Mask) -> Ints:

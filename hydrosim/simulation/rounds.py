@@ -11,7 +11,7 @@ from hydrosim.markets.certificates import Hydro
 from hydrosim.markets.competitors import CostCurve
 from hydrosim.markets.quotas import MWH_PER_TWH
 from hydrosim.numerics.clock import Hour
-from hydrosim.numerics.days import day_of, month_start, new_year, whole_days
+from hydrosim.numerics.days import NEVER, day_of, month_start, new_year, whole_days
 from hydrosim.simulation.accounts import Accounts
 from hydrosim.simulation.world import World
 
@@ -28,8 +28,8 @@ def daily(world: World) -> ProcessGenerator:
     new_months = (month_start(days) == days).tolist()
     yield clock.until(clock.first_day, Hour.MARKET)
     for row, (day, new_month) in enumerate(zip(days.tolist(), new_months, strict=True)):
-        if new_month and day > power.history_ends:
-            power.absorb(day, _new_supply_twh(world, day))
+        if new_month:
+            _open_month(world, day)
         certified = dispatch(row, day, is_open := market is not None and market.is_open(day))
         if market and is_open:
             price = power.level.item(row)
@@ -52,9 +52,8 @@ def bear_on_orders(world: World) -> bool:
 def monthly(world: World) -> ProcessGenerator:
     """All that investors need of the daily round, if it does not bear on their orders."""
     for day in np.unique(month_start(world.clock.calendar.days)).tolist():
-        if day > world.economy.power.history_ends:
-            yield world.clock.until(day, Hour.MARKET)
-            world.economy.power.absorb(day, _new_supply_twh(world, day))
+        yield world.clock.until(day, Hour.MARKET)
+        _open_month(world, day)
 
 
 def yearly(world: World, accounts: Accounts) -> ProcessGenerator:
@@ -72,10 +71,16 @@ def _settle(world: World, year: int) -> ProcessGenerator:
         world.recorder.row("certificate_years", **asdict(market.ledger.cancel(year)))
 
 
-def _new_supply_twh(world: World, today: int) -> float:
-    since, plants = max(world.economy.power.history_ends, world.clock.first_day - 1), world.plants
-    ours = float(plants.total_mwh(plants.running(today) & (plants.online_day > since)).sum())
-    return ours / MWH_PER_TWH + world.economy.competitors_twh(since, today)
+def _open_month(world: World, today: int) -> None:
+    """Let prices feel what has been built."""
+    economy, plants, first_day = world.economy, world.plants, world.clock.first_day
+    if today > economy.power.history_ends:
+        since = max(economy.power.history_ends, first_day - 1)
+        ours = plants.total_mwh(plants.running(today) & (plants.online_day > since)).sum()
+        economy.power.absorb(today, ours / MWH_PER_TWH + economy.competitors_twh(since, today))
+    if economy.prices.is_crowded:
+        building = plants.twh((today < plants.online_day) & (plants.online_day < NEVER))
+        economy.prices.crowd(today - first_day, plants.twh(plants.running(today)), building)
 
 
 def _hydro(world: World) -> Hydro:
@@ -91,7 +96,7 @@ def _hydro(world: World) -> Hydro:
         return CostCurve.through(income[eligible], projects.production_mwh[eligible])
 
     return Hydro(
-        production_mwh=world.plants.production_mwh,
+        production_mwh=world.plants.production_mwh * program.band,
         certified_from=program.paid_from,
         certified_until=program.paid_until,
         build_days=int(whole_days(world.settings.plants.build_years)),

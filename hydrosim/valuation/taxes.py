@@ -6,6 +6,7 @@ Tax is linear: the owner has other income, so a loss earns a credit in the year 
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import NDArray
 
 from hydrosim.valuation.discounting import annuity_factor, declining_balance_factor
 from hydrosim.valuation.numbers import Numbers, plain
@@ -13,32 +14,36 @@ from hydrosim.valuation.numbers import Numbers, plain
 
 @dataclass(frozen=True)
 class Taxes:
-    """The rates in force, and the loan whose interest is deducted. The default is no tax."""
+    """The rates in force, and the loan whose interest is deducted. The default is no tax.
 
-    profit_rate: float = 0.0
-    property_rate: float = 0.0
+    A rate may be an array, with an entry for each plant.
+    """
+
+    profit_rate: Numbers = 0.0
+    property_rate: Numbers = 0.0
     property_base: float = 0.0
     """The assessed value, per MWh of yearly production."""
-    rent_rate: float = 0.0
+    rent_rate: Numbers = 0.0
     """Resource rent tax, on plants at or above the threshold."""
-    rent_threshold_mva: float = 0.0
+    rent_threshold_mva: Numbers = 0.0
     norm_rate: float = 0.0
     """The return on book value that is free of rent tax."""
-    natural_resource_per_mwh: float = 0.0
+    natural_resource_per_mwh: Numbers = 0.0
     """Paid at or above the threshold, and credited in full against profit tax."""
-    depreciation_years: float = 40.0
+    depreciation_years: Numbers = 40.0
     debt_share: Numbers = 0.0
     debt_rate: Numbers = 0.0
     loan_years: float = 20.0
     """The loan is repaid in equal parts over these years."""
 
     def __post_init__(self) -> None:
-        if not (self.depreciation_years > 0 and self.loan_years > 0):
+        if not (_always(self.depreciation_years > 0) and self.loan_years > 0):
             raise ValueError("depreciation_years and loan_years must be above zero")
-        if not self.profit_rate + self.rent_rate < 1:
+        if not _always(self.profit_rate + self.rent_rate < 1):
             raise ValueError(
-                f"profit tax ({self.profit_rate:g}) and rent tax ({self.rent_rate:g}) "
-                "together must be below 1, or no revenue is left to the owner"
+                f"profit tax ({np.max(self.profit_rate):g}) and rent tax "
+                f"({np.max(self.rent_rate):g}) together must be below 1, or no revenue is left to "
+                "the owner"
             )
 
     def rent_rate_for(self, capacity_mw: Numbers) -> Numbers:
@@ -49,6 +54,10 @@ class Taxes:
     def kept_share(self, capacity_mw: Numbers) -> Numbers:
         """B of Eq. 3.26: what is left of one more unit of revenue."""
         return 1.0 - self.profit_rate - self.rent_rate_for(capacity_mw)
+
+
+def _always(holds: bool | NDArray[np.bool_]) -> bool:
+    return holds if isinstance(holds, bool) else bool(holds.all())
 
 
 @dataclass(frozen=True)

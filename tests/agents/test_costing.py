@@ -1,25 +1,25 @@
-from types import SimpleNamespace
-
 import numpy as np
+import pytest
 
-from hydrosim.agents.costing import Costing
-from hydrosim.numerics.days import YEAR
-from hydrosim.policy.tax import TaxSettings
 from hydrosim.valuation.taxes import Plant, Taxes, net_cost
+from tests.scenes import FIXED, play
 
 
 def test_the_table_gives_what_the_formula_does_as_taxes_and_rates_change():
-    chance = np.random.default_rng(0)
-    build_days, types = chance.integers(1, 1000, 30), chance.integers(0, 2, 30)
-    columns = SimpleNamespace(build_days=build_days, investor_type=types)
-    licenses = SimpleNamespace(fates=columns, table=columns)
-    costing, norway = Costing(0.025, 40, licenses), TaxSettings().in_force(2013)
-    for taxes, rates in ((norway, (0.05, 0.06)), (norway, (0.08, 0.06)), (Taxes(), (0.08, 0.06))):
-        sites, cost = chance.integers(0, 30, 50), chance.uniform(200, 900, 50)
-        mw, rate = chance.choice([1, 5.49, 5.5, 9], 50), np.take(rates, types[sites])
-        projects = SimpleNamespace(sites=sites, capacity_mw=mw, investment_cost=cost)
-        now = SimpleNamespace(discount_rates=rates, maintenance_cost=9.0, taxes=taxes, extra_debt=0)
-        plants = Plant(cost, 9.0, 0.025, 40, build_days[sites] / YEAR, mw)
-        np.testing.assert_allclose(
-            costing.net_cost(projects, now), net_cost(plants, rate, taxes), rtol=1e-11
-        )
+    changes = {
+        "licenses.mean_capacity_mw": 5,
+        "licenses.cost_growth": 0,
+        "plants.build_spread": 0,
+        "plants.build_years": 4,
+        "power.level": 10,
+        "inflation": 0,
+        "tax.profit_rate": {2020: 0.28, 2025: 0.1},
+        "investors.required_return": {2020: 0.05, 2023: 0.08},
+    }
+    run = play(FIXED, changes)
+    rows = run.decisions.dropna(subset="net_cost").merge(run.licenses)
+    profit = np.where(rows.date < "2025", 0.28, 0.1)
+    taxes = Taxes(profit, 0.007, 330, 0.3, 5.5, 0.02, 1.625, 40, 0.75, 0.045, 20)
+    plants = Plant(rows.investment_cost.to_numpy(), 9.0, 0, 40, 4, rows.capacity_mw.to_numpy())
+    expected = net_cost(plants, rows.discount_rate.to_numpy(), taxes) * rows.production_gwh * 1000
+    assert rows.net_cost.tolist() == pytest.approx(expected.tolist(), rel=1e-11)

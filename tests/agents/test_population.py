@@ -1,4 +1,5 @@
 import numpy as np
+import pandas as pd
 import pytest
 
 from hydrosim.agents.license_settings import Population
@@ -25,15 +26,14 @@ def test_the_thesis_sample_is_like_section_4_3():
     assert sizes == pytest.approx([2.51, 3.85], rel=0.1)
 
 
-def test_norways_licenses_are_like_the_register():
-    licenses = play(ONE_YEAR, scenario="norway").licenses
-    assert len(licenses) == 1400
+def test_norways_licenses_have_the_real_counts_and_mw_of_each_year(real_data):
+    real = pd.read_csv(real_data / "history" / "norway-small-hydro-by-year.csv", index_col=0)
+    real, licenses = real.loc[2001:2023], play(ONE_YEAR, scenario="norway").licenses
+    drawn = licenses.groupby(licenses.granted_date.dt.year).capacity_mw.agg(["size", "sum"])
+    assert drawn["size"].loc[2001:2023].tolist() == (real.licenses + real.exemptions).tolist()
+    mw = real.licenses_mw + real.exemptions_mw
+    np.testing.assert_allclose(drawn["sum"].loc[2001:2023], mw, rtol=0.002)
     assert licenses.capacity_mw.max() < 10
-    # The register's 853 small plants since 2001 have 1,831.5 MW and 6,494.5 GWh.
-    assert licenses.capacity_mw.mean() == pytest.approx(1831.5 / 853, rel=0.08)
-    assert licenses.production_gwh.mean() == pytest.approx(6494.5 / 853, rel=0.08)
-    recent = licenses[licenses.granted_date.between("2013-07-01", "2021-06-30")]
-    assert (len(recent), recent.capacity_mw.sum()) == pytest.approx((450, 1250), rel=0.1)
 
 
 def test_shares_are_dealt_exactly():
@@ -43,7 +43,7 @@ def test_shares_are_dealt_exactly():
 
 def test_fates_have_the_stated_odds():
     population = Population(extensions=2, extension_chance=0.8)
-    fates = draw_fates(population, PlantSettings(), range(50_000), Streams(0, 0))
+    fates = draw_fates(population, PlantSettings(), range(50_000), 1.5, Streams(0, 0))
     assert np.bincount(fates.extensions) / 50_000 == pytest.approx([0.2, 0.16, 0.64], abs=0.01)
     assert fates.obstacles["grid"].mean() / 365.25 == pytest.approx(0.15 * 3, rel=0.05)
     assert (fates.build_days.min(), fates.build_days.max()) == (438, 657)

@@ -24,7 +24,16 @@ def posed(offers, holder):
     rows["power"], rows["cost"], rows["deadline_years"] = 700.0, 800.0, -1.0
     rows["revenue"] = 700.0
     for number, offer in enumerate(zip(*offers, strict=True), start=1):
-        worth._add(rows, by_scheme, number, True, np.zeros(COUNT, dtype=np.int64), *offer)
+        worth._add(
+            rows,
+            by_scheme,
+            number,
+            True,
+            np.zeros(COUNT, dtype=np.int64),
+            *offer[:3],
+            np.zeros(COUNT),
+            *offer[3:],
+        )
     return rows, worth._pose(rows, holder, np.arange(COUNT) * 10, 1000, 4)
 
 

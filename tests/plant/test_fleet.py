@@ -10,27 +10,27 @@ from hydrosim.plant.rivers import modeled_rivers, resampled_rivers
 from hydrosim.plant.settings import PlantSettings, RiverModel
 
 
-def plain_dispatch(day, flows, schedule, design, minimum_load, loss):
+def plain_dispatch(day, flows, schedule, design):
     area, online, retired, certified_from, certified_until = schedule
-    full_day, mean_flow, reserved = design
+    full_day, mean_flow, reserved, minimum_load, loss, band = design
     river = flows[area] * mean_flow * ((online <= day) & (day < retired))
     environmental = np.minimum(river, reserved)
     load = np.where(river - environmental < minimum_load, 0, np.minimum(river - environmental, 1))
     output = full_day * load * (1 - loss * (1 - load) ** 2)
-    certified = output[(certified_from <= day) & (day < certified_until)].sum()
+    certified = (band * output)[(certified_from <= day) & (day < certified_until)].sum()
     return output, [load, river - environmental - load, environmental], certified
 
 
 def test_the_kernel_equals_its_plain_version():
     chance = np.random.default_rng(1)
     schedule = np.vstack([chance.integers(0, 3, 200), chance.integers(0, 10, (4, 200))])
-    design = chance.uniform(0, 1, (3, 200)) * [[100], [2], [0.2]]
+    design = chance.uniform(0, 1, (6, 200)) * [[100], [2], [0.2], [0.2], [0.3], [2]]
     built = chance.random(200) < 0.8
     schedule[kernel.ONLINE, ~built] = NEVER
     flows, output, water = np.array([0.1, 0.8, 3.0]), 1.0 * built, np.zeros((3, 200))
     plants = np.flatnonzero(built)
-    totals = kernel.dispatch(5, plants, flows, schedule, design, 0.1, 0.2, output, water)
-    expected = plain_dispatch(5, flows, schedule, design, 0.1, 0.2)
+    totals = kernel.dispatch(5, plants, flows, schedule, design, output, water)
+    expected = plain_dispatch(5, flows, schedule, design)
     np.testing.assert_allclose(output, expected[0])
     np.testing.assert_allclose(water, expected[1], atol=1e-15)
     assert totals == pytest.approx((expected[0].sum(), expected[2]))
@@ -46,14 +46,13 @@ def test_a_turbine_by_hand(river, share):
     assert kernel.output_share(load, 0.2) == pytest.approx(share)
 
 
-def test_earnings_and_sales_equal_matrix_products():
+def test_earnings_equal_matrix_products():
     chance = np.random.default_rng(2)
-    output, prices = chance.random((30, 6)), chance.random(30)
-    first, stop = np.array([[-5, 10, 0], [12, 99, 0]], dtype=np.int32)
-    expected = [output[:12, 0] @ prices[:12], output[10:, 1] @ prices[10:], 0]
-    np.testing.assert_allclose(kernel.earnings(output, prices, first, stop), expected)
-    whole = output[:, :4].sum(axis=0), prices @ output[:, :4]
-    np.testing.assert_allclose(kernel.sales(output, prices, 4), whole)
+    output, prices = chance.random((6, 31)), chance.random(30)
+    first, stop = np.array([[-5, 10, 0, -9], [12, 99, 0, -2]])
+    expected = [output[4, :12] @ prices[:12], output[1, 10:30] @ prices[10:], 0, 0]
+    earned = kernel.earnings(output, np.array([4, 1, 2, 0]), prices, first, stop)
+    np.testing.assert_allclose(earned, expected)
 
 
 def mean_output(rivers, calendar, areas, hours):

@@ -8,21 +8,22 @@ DAYS = np.arange(300)
 
 
 def random_rules(chance):
-    return Eligibility(1.0, 8.0, 3.0, *chance.integers(0, 100, 8).tolist(), chance.random() < 0.5)
+    return Eligibility(1.0, 8.0, 3.0, *chance.integers(0, 100, 7).tolist(), chance.random() < 0.5)
 
 
 @pytest.mark.parametrize("seed", range(20))
 def test_the_window_holds_the_days_on_which_an_order_meets_every_condition(seed):
     chance = np.random.default_rng(seed)
-    rules = random_rules(chance)._replace(decided_by=90, online_by=110 + seed, ends=120)
+    rules = random_rules(chance)._replace(decided_by=90)
+    online_by = np.full(30, 110 + seed)
     sizes, builds = chance.integers(0, 10, 30).astype(float), chance.integers(1, 60, 30)
     for mw, build, first, last in zip(
-        sizes, builds, *order_window(rules, sizes, builds), strict=True
+        sizes, builds, *order_window(rules, sizes, builds, online_by), strict=True
     ):
         decided_from = rules.small_decided_from if mw <= 3 else rules.decided_from
         online = DAYS + build
         meets = (decided_from <= DAYS) & (DAYS <= 90) & (1 <= mw <= 8)
-        meets &= (rules.online_from <= online) & (online <= rules.online_by) & (online <= 120)
+        meets &= (rules.online_from <= online) & (online <= 110 + seed)
         assert list(range(first, last + 1)) == DAYS[meets].tolist()
         assert meets.any() or last == -NEVER
 

@@ -8,7 +8,13 @@ import QuantLib as ql
 
 import hydrosim
 from hydrosim.numerics.days import NEVER, date_of, day_of
-from hydrosim.policy.eligibility import Eligibility, order_window, paid_days
+from hydrosim.policy.eligibility import (
+    Applicants,
+    Eligibility,
+    online_deadlines,
+    order_window,
+    paid_days,
+)
 from hydrosim.policy.kinds import Premium, SlidingPremium
 from hydrosim.policy.terms import Outlook
 from hydrosim.policy.timeline import standings
@@ -24,9 +30,9 @@ def norways_law():
 
 
 def test_norways_transitional_rules():
-    first, last = order_window(
-        Eligibility.of(norways_law()), np.array([1.0, 1.1]), np.array([500, 500])
-    )
+    sites = Applicants(np.array([1.0, 1.1]), np.array([500, 500]), None, None, np.zeros(2))
+    deadlines = online_deadlines(norways_law(), sites)
+    first, last = order_window(Eligibility.of(norways_law()), *sites[:2], deadlines)
     assert [str(date_of(each)) for each in first] == ["2004-01-01", "2009-09-07"]
     assert (last + 500 == day("2020-12-31")).all()
 
@@ -80,7 +86,7 @@ def test_portugals_tariff_pays_the_papers_plant_its_96_672_a_year(tmp_path):
 
 
 def test_a_sliding_premium_is_a_strip_of_puts():
-    facts = dict.fromkeys(Outlook.__dataclass_fields__) | {"start": np.array([2.0]), "end": 12.0}
+    facts = dict.fromkeys(Outlook.__match_args__[:16]) | {"start": np.array([2.0]), "end": 12.0}
     facts |= {
         "discount_rate": 0.05,
         "power_price": 40,
