@@ -52,7 +52,11 @@ def fit(
         open_folder(Path(out), problem, how) as folder,
         simulator(problem, folder, planned, how) as simulate,
     ):
-        idle = idle_keys(problem, simulate)
+        try:
+            idle = idle_keys(problem, simulate)
+        except InputError:
+            folder.discard()
+            raise
         found = explore(problem, simulate, idle)
         if refused := refusal(found):
             refused.plot(folder.chart)

@@ -49,6 +49,11 @@ class Folder:
         with (self._path / _RUNS).open("ab") as file:
             file.write(b"\n%s %s" % (xxh3_64_hexdigest(text).encode(), text))
 
+    def discard(self) -> None:
+        """Forget a fit that turned out to be wrong, so that a corrected one can take its place."""
+        for name in (_RUNS, _DESCRIPTION):
+            (self._path / name).unlink(missing_ok=True)
+
     def write_ensembles(self, problem: Problem, sets: Floats) -> None:
         """A file for each scenario. Rows of one number have the same values of shared keys."""
         for case in problem.cases:

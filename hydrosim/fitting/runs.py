@@ -28,6 +28,11 @@ Simulate = Callable[[Case, Floats, Sequence[int]], pd.DataFrame]
 
 Idle = set[tuple[Case, Key]]
 
+_READ = {
+    "licenses": ["license_id", "status", "granted_date", "capacity_mw", "production_gwh"],
+    "license_events": ["license_id", "date", "event"],
+    "investments": ["online_date", "capacity_mw", "production_gwh"],
+}
 # Scores of the other keys, and of the key itself, at which a key gets a chance to show an effect.
 _PROBES = (0.0, 2.0), (0.0, -2.0), (-1.0, 2.0), (1.0, -2.0)
 
@@ -80,8 +85,8 @@ def yearly(tables: Tables) -> dict[str, list[float]]:
     [run] = tables["runs"].to_pylist()
     years = np.arange(run["start_year"], run["end_year"] + 1)[:, None]
     licenses, events, plants = (
-        tables[name].to_pandas(date_as_object=False)
-        for name in ("licenses", "license_events", "investments")
+        tables[name].select(columns).to_pandas(date_as_object=False, use_threads=False)
+        for name, columns in _READ.items()
     )
     ends = events[events.event.isin(["ordered", "expired"])].groupby("license_id").date.min()
     ended = ends.dt.year.reindex(licenses.license_id).to_numpy(float, na_value=np.inf)

@@ -1,5 +1,6 @@
 """The tables of a fit: a history by year, and an ensemble of parameter sets."""
 
+import re
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -15,6 +16,7 @@ SERIES = {"built_mw": "MW", "built_gwh": "GWh", "unused_mw": "MW"}
 """What a history can hold, each with its unit."""
 
 _HISTORY: Vocabulary = {"year": ("år",)} | dict.fromkeys(SERIES, ())
+_UNIT = re.compile(r"(?<![a-z])[kmgt]wh?\b|%", re.IGNORECASE)
 
 
 @dataclass(frozen=True)
@@ -34,9 +36,10 @@ def read_history(path: Path, file_format: FileFormat, key: str) -> HistoryFile:
     series = {}
     for name, column in (columns or {"built_mw": table.require("built_mw")}).items():
         numbers = read_numbers(table, column)
-        if numbers.unit.lower() not in ("", SERIES[name].lower()):
-            problem = f"is in {numbers.unit}. Give it in {SERIES[name]}."
-            raise table.source.error(problem, column=table.names[column])
+        for unit in _UNIT.findall(f"{table.labels[column]} {numbers.unit}"):
+            if unit.lower() != SERIES[name].lower():
+                problem = f"is in {unit}. Give it in {SERIES[name]}."
+                raise table.source.error(problem, column=table.names[column])
         table.refuse(numbers.values < 0, column, "{} is negative. Correct it.")
         given = ~np.isnan(numbers.values)
         series[name] = dict(zip(years[given].tolist(), numbers.values[given].tolist(), strict=True))

@@ -6,15 +6,17 @@ from collections.abc import Container, Iterator
 from contextlib import suppress
 from typing import Any
 
+import numpy as np
 from pydantic import BaseModel
 
+from hydrosim.answers.words import listing
 from hydrosim.bundled import bundled
 from hydrosim.errors import InputError
 from hydrosim.policy.scheme import Scheme
 from hydrosim.report.listings import RULES, Cell, Listing
 from hydrosim.results.manifest import Manifest
-from hydrosim.results.overview import swept_keys
-from hydrosim.scenario.documents import lookup
+from hydrosim.results.overview import drawn_keys, swept_keys
+from hydrosim.scenario.documents import lookup, override
 from hydrosim.scenario.loading import load
 from hydrosim.scenario.schema import ScenarioSettings
 
@@ -76,8 +78,10 @@ def main_assumptions(manifest: Manifest, baseline: str) -> Listing:
     defaults = ScenarioSettings.model_validate(bare)
     default_values, cited = defaults.model_dump(mode="json"), _cited(manifest, baseline)
     skipped = [f"licenses.{name}" for name in _ONLY_IF_DRAWN if settings["licenses"]["file"]]
-    rows, swept = [], swept_keys(manifest, baseline)
+    rows, swept, drawn = [], swept_keys(manifest, baseline), drawn_keys(manifest, baseline)
     for key, label, unit in _MAIN:
+        if any(f"{each}.".startswith(f"{key}.") for each in drawn):
+            continue
         if (value := lookup(settings, key)) is None or key in skipped:
             continue
         shown, is_swept = _shown(value, unit.format_map(settings)), key in swept
@@ -92,6 +96,12 @@ def main_assumptions(manifest: Manifest, baseline: str) -> Listing:
         else:
             source = "Set by the scenario."
         rows.append([Cell(label), Cell(shown), Cell(source)])
+    named = {key: (label, unit.format_map(settings)) for key, label, unit in _MAIN}
+    for key, values in drawn.items():
+        label, unit = named.get(key, (key, _PLAIN))
+        low, high = (_shown(float(f"{end:.3g}"), unit) for end in np.quantile(values, [0.1, 0.9]))
+        source = "Fitted to history. Each run draws a set, and eight in ten lie in this range."
+        rows.append([Cell(label), Cell(f"{low} to {high}"), Cell(source)])
     caption = (
         "Nygård is her thesis, Investment in hydropower plants under uncertainty (NTNU, 2013). NVE "
         "is the Norwegian Water Resources and Energy Directorate, which keeps the plant register."
@@ -104,7 +114,7 @@ def policies(manifest: Manifest, baseline: str) -> Listing:
     """Each variant's schemes, and whatever else sets it apart from the baseline."""
     variants = manifest["variants"]
     base, swept_in_base = dict(_flat(variants[baseline])), swept_keys(manifest, baseline)
-    rows = []
+    rows, drawn_in_base = [], drawn_keys(manifest, baseline)
     for name, settings in variants.items():
         swept = swept_keys(manifest, name)
         schemes = [
@@ -118,6 +128,8 @@ def policies(manifest: Manifest, baseline: str) -> Listing:
             if not key.startswith("schemes")
             and (base.get(key) != value or (key in swept and key not in swept_in_base))
         ]
+        if held := [key for key in drawn_in_base if key not in drawn_keys(manifest, name)]:
+            others.append(f"Not drawn from the ensemble: {listing(held, most=3)}.")
         rows.append([Cell(name), Cell(" ".join((schemes or ["No support."]) + others))])
     caption = "As the scenario sets them; a policy event may amend them. Prices are per MWh."
     return Listing("Support", [Cell("Variant"), Cell("Terms")], rows, caption, words=2)
@@ -125,8 +137,9 @@ def policies(manifest: Manifest, baseline: str) -> Listing:
 
 def all_settings(manifest: Manifest, baseline: str) -> Listing:
     """Every setting of the baseline, the input files' hashes and the versions."""
+    drawn = dict.fromkeys(drawn_keys(manifest, baseline), "drawn from the ensemble")
     entries = [
-        *_flat(manifest["variants"][baseline]),
+        *_flat(override(manifest["variants"][baseline], drawn)),
         *((f"SHA-256 of {_file_name(f)}", h) for f, h in manifest.get("input_files", {}).items()),
         *((f"version of {package}", v) for package, v in manifest.get("versions", {}).items()),
     ]

@@ -1,7 +1,7 @@
 """The findings in plain sentences. Each says how sure it is, and none ranks what chance could."""
 
 from hydrosim.report.evidence import Evidence
-from hydrosim.report.findings import comparison, dates, one_case
+from hydrosim.report.findings import behavior, comparison, dates, one_case
 from hydrosim.report.findings.sentences import Finding
 
 _AGAINST_A_BASELINE = (
@@ -30,4 +30,6 @@ def findings(evidence: Evidence) -> list[Finding]:
     """A comparison of the cases if there are several, or else the story of the one."""
     unpaired = _WITHOUT_A_BASELINE if len(evidence.study.measures) > 1 else _ONE_CASE
     parts = unpaired if evidence.compared.empty else _AGAINST_A_BASELINE
-    return [finding for part in parts for finding in part(evidence)]
+    return [
+        finding for part in (*parts, behavior.doubt_about_behavior) for finding in part(evidence)
+    ]
