@@ -71,10 +71,11 @@ class PowerMarket:
         replayed_spot: Mapping[int, float],
     ) -> None:
         self._model, self._calendar = model, calendar
-        self.shocks = streams("power level").standard_normal(len(calendar))
         self._drift = calendar.by_day(model.drift)
         history = {new_year(year): level for year, level in model.level.items()}
         self.history_ends = max(history)
+        replayed_days = max(self.history_ends - calendar.first_day, 0)
+        self.shocks = streams.walk("power level", len(calendar), replayed_days)
         self._level = replay_then_drift(
             history, self._drift, model.volatility, self.shocks, calendar
         )

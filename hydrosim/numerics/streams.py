@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
+from hydrosim.numerics.strata import BATCH, Stratified, with_even_swings
 from hydrosim.valuation.numbers import Floats
 
 
@@ -19,10 +20,30 @@ class Streams:
 
     seed: int
     replication: int
+    stratified: bool = False
+    """Whether the replications of a batch share out the good and the bad luck between them."""
+
+    @property
+    def batch(self) -> int:
+        """Replications of different batches are independent."""
+        return self.replication // BATCH if self.stratified else self.replication
 
     def __call__(self, name: str) -> np.random.Generator:
         """The stream `name`, from its beginning."""
-        key = (self.replication, *name.encode())
+        own = self._stream(self.replication, name)
+        if not self.stratified:
+            return own
+        return Stratified(own, self._stream(self.batch, f"strata {name}"), self.replication % BATCH)
+
+    def walk(self, name: str, days: int, first: int) -> Floats:
+        """Standard normal shocks by day, which a random walk sums from the day `first` on."""
+        if not self.stratified:
+            return self(name).standard_normal(days)
+        shared = self._stream(self.batch, f"swings {name}")
+        return with_even_swings(self(name), days, first, shared, self.replication % BATCH)
+
+    def _stream(self, number: int, name: str) -> np.random.Generator:
+        key = (number, *name.encode())
         return np.random.default_rng(np.random.SeedSequence(self.seed, spawn_key=key))
 
 

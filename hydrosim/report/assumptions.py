@@ -18,7 +18,7 @@ from hydrosim.results.manifest import Manifest
 from hydrosim.results.overview import drawn_keys, swept_keys
 from hydrosim.scenario.documents import lookup, override
 from hydrosim.scenario.loading import load
-from hydrosim.scenario.schema import ScenarioSettings
+from hydrosim.scenario.schema import WORDING, ScenarioSettings
 
 _RATE, _MONEY, _PLAIN = "%", "{currency} per MWh", ""
 _COST = "{currency} per MWh a year, at {price_year} prices"
@@ -125,7 +125,7 @@ def policies(manifest: Manifest, baseline: str) -> Listing:
         others = [
             f"{key} varied." if key in swept else f"{key} = {_shown(value)}."
             for key, value in _flat(settings)
-            if not key.startswith("schemes")
+            if not key.startswith(("schemes", *WORDING))
             and (base.get(key) != value or (key in swept and key not in swept_in_base))
         ]
         if held := [key for key in drawn_in_base if key not in drawn_keys(manifest, name)]:

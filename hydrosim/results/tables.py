@@ -69,6 +69,7 @@ TABLES: dict[str, Table] = {
         _text("currency", "The unit of money."),
         _number("target_gwh", "GWh a year", "The policy's target, if it has one."),
         Column("target_year", "int", "", "The year by whose end the target is due."),
+        Column("batch", "int", "", "Runs of different batches are independent. Empty: all are."),
     ),
     "failures": _table(
         "run that ended in an error, and so has no rows in any other table",

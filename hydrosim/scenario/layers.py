@@ -35,7 +35,9 @@ def inherited(path: Path, label: str, children: tuple[Path, ...] = ()) -> Layers
         found = locate(parent, "scenario", path.parent)
     except InputError as error:
         raise InputError(f"{label}: extends = {error}") from None
-    return [*inherited(found, parent, (*children, path.resolve())), (label, document)]
+    *older, (_, nearest) = inherited(found, parent, (*children, path.resolve()))
+    bequest = {key: value for key, value in nearest.items() if key not in ("title", "question")}
+    return [*older, (parent, bequest), (label, document)]
 
 
 def as_written(overrides: Mapping[str, Any]) -> dict[str, Any]:

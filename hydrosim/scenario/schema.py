@@ -19,6 +19,8 @@ from hydrosim.policy.scheme import Scheme
 from hydrosim.policy.tax import TaxSettings
 
 LONGEST_RUN_YEARS = 150
+WORDING = "title", "question", "label", "track_record"
+"""The keys that only the report reads."""
 
 Currency = Annotated[str, Field(pattern="^[A-Z]{3}$")]
 
@@ -158,6 +160,14 @@ def _of_its_kind(table: Any) -> Any:
 class ScenarioSettings(Settings):
     """Everything that one run depends on, apart from its seed and its input files."""
 
+    title: str | None = None
+    """The heading of the report. It is not inherited through `extends`."""
+    question: str | None = None
+    """What the study asks, in a sentence. It is not inherited either."""
+    label: str | None = None
+    """In a variant: what the report calls it."""
+    track_record: str | None = None
+    """How well the model did on history, in a sentence or two for the report's first page."""
     start_year: Year
     """The run starts on 1 January of this year."""
     end_year: Year
@@ -173,6 +183,9 @@ class ScenarioSettings(Settings):
     social_discount_rate: Annotated[Rate, Field(ge=0)] = 0.05
     """The nominal rate at which support is discounted to the run's first day, so that a grant
     paid soon can be compared with a premium paid for years. No investor uses it. Assumption."""
+    sampling: Literal["plain", "stratified"] = "plain"
+    """`stratified` spreads the luck evenly over each eight replications, so that means are
+    [surer](studies.md#sampling)."""
     target: Target | None = None
     """A target to measure the build-out against."""
     licenses: LicenseSettings = Field(default_factory=LicenseSettings)

@@ -50,10 +50,10 @@ class HydroModel(mesa.Model):  # type: ignore[misc]
     ) -> None:
         if not isinstance(scenario, Scenario | Variant):
             scenario = load(scenario)
-        self._streams = Streams(seed, replication)
         if isinstance(scenario, Scenario):
-            scenario = scenario._for_run(variant, self._streams)
+            scenario = scenario._for_run(variant, Streams(seed, replication))
         self._variant = scenario
+        self._streams = Streams(seed, replication, scenario.settings.sampling == "stratified")
         super().__init__(rng=self._streams("mesa"))
         self._world = self._wire(self._variant, self._streams)
         # Mesa 3.3 counts agents in a table that would keep the model forever.

@@ -133,6 +133,7 @@ def run(world: World, variant: Variant, streams: Streams) -> None:
         currency=settings.currency,
         target_gwh=settings.target and settings.target.gwh,
         target_year=settings.target and settings.target.year,
+        batch=streams.batch if streams.stratified else None,
     )
     world.recorder.block(
         "licenses",

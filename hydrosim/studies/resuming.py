@@ -13,6 +13,7 @@ from hydrosim.results.inventory import Inventory
 from hydrosim.results.manifest import FORMAT_VERSION, Manifest, stored_manifest
 from hydrosim.results.overview import drawn_keys
 from hydrosim.results.store import Files
+from hydrosim.scenario.schema import WORDING
 from hydrosim.studies.provenance import disagreements
 
 _MOST_CHANGES_SHOWN = 5
@@ -86,6 +87,7 @@ def _changes(old: Manifest, new: Manifest) -> Iterator[str]:
         change
         for name, settings in new["variants"].items()
         for change in differences("", old["variants"].get(name, settings), settings)
+        if not change.startswith(WORDING)
     )
 
 
