@@ -19,8 +19,8 @@ from hydrosim.inputs.fits import SERIES
 
 # A key is pinned down if its interval is at most this share of its prior's.
 _PINNED = 0.75
-# It presses against an end of its range if half of its draws lie within this share of the range.
-_AT_THE_END = 0.08
+# It presses against an end of its range if its median lies this far from the middle, in ranges.
+_AT_THE_END = 0.42
 _LABELS = {
     "low": "80% interval\nfrom",
     "high": "to",
@@ -58,7 +58,7 @@ def answer(problem: Problem, found: Found, idle: Idle) -> Answer:
         f"{len(found.sets)} sets",
         [Figure("allowance", "", {case.name: case.allowance for case in problem.cases})],
         tables,
-        list(_notes(problem, estimates)),
+        list(_notes(problem, found, estimates)),
         lambda: list(_charts(years, forecasts)),
     )
 
@@ -145,21 +145,17 @@ def _tables(
         yield Table([column for column in columns if column.key not in left_out], title)
 
 
-def _notes(problem: Problem, estimates: pd.DataFrame) -> Iterator[str]:
+def _notes(problem: Problem, found: Found, estimates: pd.DataFrame) -> Iterator[str]:
     if len(idle := estimates.key[~estimates.has_effect]):
         yield f"No effect on what the history holds, so the prior is kept: {', '.join(idle)}."
     if len(loose := estimates.key[estimates.has_effect & ~estimates.pinned]):
         yield f"The history does not pin down: {', '.join(loose)}."
-    pressed = [
-        key.name
-        for key, median in zip(problem.keys, estimates["median"], strict=True)
-        if not key.whole
-        and not _AT_THE_END
-        < (median - key.prior.low) / (key.prior.high - key.prior.low)
-        < 1 - _AT_THE_END
-    ]
-    if pressed:
+    medians = zip(problem.keys, np.median(found.scores, axis=0), strict=True)
+    if pressed := [key.name for key, at in medians if abs(key.position(at) - 0.5) > _AT_THE_END]:
         yield f"At an end of its range, which may be too narrow: {', '.join(pressed)}."
+    for case in problem.cases:
+        if odd := [f"{series} in {year}" for series, year in found.odd_years(case).index]:
+            yield f"Far from the runs of {case.name}, and given less weight: {listing(odd)}."
     allowances = listing(dict.fromkeys(f"{case.allowance:.0%}" for case in problem.cases))
     yield (
         f"Beside the runs' noise, the model is allowed an error of its own of about {allowances} "

@@ -3,7 +3,6 @@
 import warnings
 
 import numpy as np
-from sklearn.covariance import ledoit_wolf
 from sklearn.exceptions import ConvergenceWarning
 from sklearn.gaussian_process import GaussianProcessRegressor
 from sklearn.gaussian_process.kernels import RBF, ConstantKernel, WhiteKernel
@@ -43,13 +42,6 @@ class Emulator:
     def __call__(self, positions: Floats) -> Floats:
         """The mean output at each row."""
         return np.asarray(self._center + self._kernel(positions, self._positions) @ self._weights)
-
-
-def covariance(errors: Floats) -> Floats:
-    """Of errors around zero, with the correlations shrunk as far as their number calls for."""
-    scale = np.sqrt((errors**2).mean(axis=0)) + 1e-9
-    correlation, _ = ledoit_wolf(errors / scale, assume_centered=True)
-    return np.asarray(correlation * np.outer(scale, scale))
 
 
 def _scale(outputs: Floats) -> Floats:

@@ -13,11 +13,11 @@ from scipy.special import ndtri
 from scipy.stats import qmc
 from threadpoolctl import threadpool_limits
 
-from hydrosim.fitting.emulator import Emulator, covariance
+from hydrosim.fitting.emulator import Emulator
 from hydrosim.fitting.problem import HORIZON_YEARS, Case, Problem
 from hydrosim.fitting.runs import Idle, Simulate
 from hydrosim.fitting.sampling import sample
-from hydrosim.fitting.straying import Straying
+from hydrosim.fitting.straying import Straying, covariance, is_out_of_reach, oddness
 from hydrosim.keys.base import LAST_YEAR
 from hydrosim.numerics.streams import Streams
 from hydrosim.valuation.numbers import Floats
@@ -49,8 +49,21 @@ class Found:
     """Those that make the ensemble."""
     runs: dict[Case, pd.DataFrame]
     """Fresh runs of the first of them."""
-    out_of_reach: list[Case]
     forecasts: list[Forecast]
+
+    @property
+    def out_of_reach(self) -> list[Case]:
+        """The cases whose history the ensemble does not come near, as its real runs show."""
+        return [
+            case
+            for case, runs in self.runs.items()
+            if is_out_of_reach(case.history, runs[case.history.index].to_numpy(), case.allowance)
+        ]
+
+    def odd_years(self, case: Case) -> "pd.Series[Any]":
+        """The part of a history that lies so far from the runs that it was given less weight."""
+        runs = self.runs[case][case.history.index].to_numpy()
+        return case.history[oddness(case.history, runs, case.allowance) > 0]
 
 
 def schedule(untils: tuple[int, ...]) -> list[int]:
@@ -75,9 +88,7 @@ def explore(problem: Problem, simulate: Simulate, idle: Idle) -> Found:
                 for view in views
                 if view.case.can_forecast(until)
             ]
-    runs = search.run(scores[: problem.runs])
-    far = [case for case in problem.cases if _is_out_of_reach(case, runs[case])]
-    return Found(scores, scores[:_SETS], runs, far, forecasts)
+    return Found(scores, scores[:_SETS], search.run(scores[: problem.runs]), forecasts)
 
 
 class _View:
@@ -100,8 +111,7 @@ class _View:
         self._emulator = Emulator(self._positions(scores), np.sqrt(outputs))
         self._usual = runs.tail(problem.runs).mean()
         noise = covariance(self._emulator.errors[-2 * problem.runs :])
-        level = self._usual[self._history.index].to_numpy()
-        self._straying = Straying(self._history, level, noise, case.allowance)
+        self._straying = Straying(self._history, outputs[-problem.runs :], noise, case.allowance)
 
     def log_likelihood(self, scores: Floats) -> Floats:
         return self._straying.log_likelihood(self._emulator(self._positions(scores)))
@@ -139,17 +149,10 @@ class _Search:
         return wave
 
     def views(self, until: int) -> list[_View]:
-        problem = self._problem
+        runs = {case: pd.concat(w[case] for w in self._waves) for case in self._problem.cases}
         return [
-            _View(
-                problem,
-                case,
-                until,
-                self._scores,
-                pd.concat(w[case] for w in self._waves),
-                self._idle,
-            )
-            for case in problem.cases
+            _View(self._problem, case, until, self._scores, runs[case], self._idle)
+            for case in runs
             if case.history.index.get_level_values("year").min() <= until
         ]
 
@@ -158,11 +161,3 @@ class _Search:
             return np.asarray(sum(view.log_likelihood(scores) for view in views))
 
         return sample(log_likelihood, len(self._problem.keys), self.streams(stream), power)
-
-
-def _is_out_of_reach(case: Case, runs: pd.DataFrame) -> bool:
-    """Judged by real runs of the ensemble, and not by the emulator."""
-    outputs = runs[case.history.index].to_numpy()
-    mean = np.sqrt(outputs).mean(axis=0)
-    noise = covariance(np.sqrt(outputs) - mean)
-    return Straying(case.history, outputs.mean(axis=0), noise, case.allowance).is_out_of_reach(mean)

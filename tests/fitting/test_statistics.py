@@ -85,10 +85,18 @@ def test_a_history_that_nothing_comes_near(history):
     assert explore(*posed(case(history)), set()).out_of_reach
 
 
+def test_one_odd_year_is_named_and_does_not_decide_the_fit():
+    odd = case(np.where(np.array(YEARS) == 2014, 0, HISTORY))
+    found = explore(*posed(odd), set())
+    low, high = interval(found)
+    assert list(found.odd_years(odd).index) == [("built_mw", 2014)]
+    assert (low[0], high[0]) == pytest.approx((TRUTH["level"],) * 2, abs=0.1)
+
+
 def test_the_models_own_error_lasts_into_the_forecast_and_fades():
     """With next to no noise, the error is an AR(1) process that keeps a half each year."""
     history = pd.Series([121.0] * 12 + [np.nan] * 3, COLUMNS[:15])
-    straying = Straying(history, np.full(15, 100.0), np.zeros((15, 15)), 0.25)
+    straying = Straying(history, np.full((1, 15), 100.0), np.zeros((15, 15)), 0.25)
     roots = np.sqrt(straying.forecast(np.full((20_000, 15), 10.0), np.random.default_rng(0)))
     assert roots.mean(axis=0) == pytest.approx([10.5, 10.25, 10.125], abs=0.04)
     assert (np.diff(roots.std(axis=0)) > 0).all()
