@@ -73,8 +73,8 @@ def open_folder(path: Path, problem: Problem, how: Execution) -> Iterator[Folder
     _holds_this_fit(path, text, how.overwrite)  # before the lock too, to leave no trace
     with locked(path):
         if not _holds_this_fit(path, text, how.overwrite):
-            for old in (path / _RUNS, path / _CHART, *path.glob("ensemble*.csv")):
-                old.unlink(missing_ok=True)
+            # An old ensemble stays until there is a new one, as the scenario may name it.
+            (path / _RUNS).unlink(missing_ok=True)
             with replacing(path / _DESCRIPTION) as draft:
                 draft.write_text(text, encoding="utf-8")
         yield Folder(path)
@@ -95,7 +95,7 @@ def _described(case: Case) -> dict[str, Any]:
 
 def _holds_this_fit(path: Path, description: str, overwrite: bool) -> bool:
     """Refuses a folder that holds anything but a fit, or another fit that is not to go."""
-    if not (path / _DESCRIPTION).is_file():
+    if not any((path / name).is_file() for name in (_DESCRIPTION, _CHART)):
         if path.is_file() or {entry.name for entry in path.glob("*")} - {LOCK}:
             raise InputError(
                 f"{path}: it exists and is not the folder of a fit, so it is never overwritten. "
@@ -106,8 +106,10 @@ def _holds_this_fit(path: Path, description: str, overwrite: bool) -> bool:
         return False
     try:
         stored = json.loads((path / _DESCRIPTION).read_bytes())
-    except ValueError:
-        raise InputError(f"{path}: its {_DESCRIPTION} is damaged. Add --overwrite.") from None
+    except (OSError, ValueError):
+        raise InputError(
+            f"{path}: its {_DESCRIPTION} is lost or damaged. Add --overwrite."
+        ) from None
     if changes := list(differences("", stored, json.loads(description))):
         more = f"; and {len(changes) - 3} more" * (len(changes) > 3)
         raise InputError(

@@ -45,7 +45,7 @@ def simulator(problem: Problem, folder: Folder, planned: int, how: Execution) ->
     each = np.mean([(size := study_size(s, 1)).seconds / size.runs for s in scenarios])
     left = max(total - len(folder), 1)
     if how.progress and len(folder):
-        print(f"Going on: {counted(len(folder), 'run')} are stored.", file=sys.stderr)
+        print(f"Going on from {counted(len(folder), 'stored run')}.", file=sys.stderr)
     everyone = replace(scenarios[0], _specimens=tuple(v for s in scenarios for v in s._specimens))
     title = f"Fitting {listing(each.name for each in scenarios)}"
     work = Size(left, left * float(each), 0)

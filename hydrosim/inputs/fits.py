@@ -6,6 +6,7 @@ from pathlib import Path
 
 import numpy as np
 
+from hydrosim.errors import InputError
 from hydrosim.inputs.format import FileFormat
 from hydrosim.inputs.numbers import read_numbers, read_years
 from hydrosim.inputs.reader import read_table
@@ -50,8 +51,12 @@ def read_history(path: Path, file_format: FileFormat, key: str) -> HistoryFile:
 def read_ensemble(path: Path) -> dict[str, list[float]]:
     """Read `parameter_set` and a column for each key. Whole numbers stay whole."""
     source = Source(path, FileFormat(), "ensemble")
-    table = read_table(source, {"parameter_set": ()})
-    label, columns = table.require("parameter_set"), {}
+    unfit = source.error("needs a column parameter_set and one for each key, as a fit writes them.")
+    try:
+        table = read_table(source, {"parameter_set": ()})
+    except InputError as error:  # the reader's advice is about settings that an ensemble lacks
+        raise unfit if path.is_file() else error from None
+    label, columns = table.find("parameter_set"), {}
     for column, key in enumerate(table.names):
         if key in columns:
             raise source.error(f"has two columns named {key}. Remove one.")
@@ -60,5 +65,5 @@ def read_ensemble(path: Path) -> dict[str, list[float]]:
             is_whole = not (values % 1).any()
             columns[key] = [int(value) if is_whole else value for value in values.tolist()]
     if not columns:
-        raise source.error("has no column of a key. Give the ensemble.csv of a fit.")
+        raise unfit
     return columns

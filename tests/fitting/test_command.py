@@ -3,6 +3,7 @@
 import json
 import shutil
 
+import numpy as np
 import pandas as pd
 import pytest
 from typer.testing import CliRunner
@@ -10,10 +11,12 @@ from typer.testing import CliRunner
 import hydrosim
 from hydrosim import InputError
 from hydrosim.cli import app
+from hydrosim.fitting.folder import open_folder
 from hydrosim.fitting.problem import pose
 from hydrosim.fitting.runs import yearly
 from hydrosim.numerics.streams import Streams
 from hydrosim.simulation.run import simulate
+from hydrosim.studies.run import Execution
 from hydrosim.studies.tasks import Task
 from tests.scenes import TOY
 
@@ -92,6 +95,18 @@ def test_a_history_out_of_reach_gives_a_chart_and_no_ensemble(scenario, tmp_path
         hydrosim.fit(scenario, tmp_path / "out", history=tmp_path / "far.csv", runs=16, workers=1)
     assert (tmp_path / "out" / "fit.html").exists()
     assert not (tmp_path / "out" / "ensemble.csv").exists()
+
+
+def test_scenarios_share_the_keys_to_which_they_give_one_prior(scenario, tmp_path):
+    other = scenario.with_name("other.toml")
+    other.write_text("extends = 'mine.toml'\nfit.vary.social_discount_rate = { mean = 0.07 }")
+    with open_folder(
+        tmp_path, problem := pose([scenario, other], None, None, (), 0, 16), Execution()
+    ) as folder:
+        folder.write_ensembles(problem, np.random.default_rng(0).standard_normal((50, 3)))
+    mine, others = (pd.read_csv(tmp_path / f"ensemble-{name}.csv") for name in ("mine", "other"))
+    assert mine[COST].equals(others[COST])
+    assert (others - mine).social_discount_rate.mean() == pytest.approx(0.02, abs=0.005)
 
 
 def test_the_series_are_those_that_the_result_tables_give(tmp_path):

@@ -104,6 +104,7 @@ def test_a_sensitivity_analysis_draws_the_keys_that_it_does_not_vary(parent, tmp
     [
         ("ensemble = 'nowhere'", "is no file, and is not bundled"),
         ("ensemble = 'nowhere.csv'", "nowhere.csv"),
+        ("ensemble = 'parent.toml'", "needs a column parameter_set"),
         ("ensemble = 3", "ensemble = 3: must be a table"),
         ("ensemble = { from = 'sets.csv', keys = ['tax'] }", "names tax, which .* lacks"),
         ("[variants.a]\nensemble = 'sets.csv'", "all variants draw from one ensemble"),
