@@ -169,6 +169,12 @@ def _case(scenario: Scenario, priors: dict[str, Prior], file: Any) -> Case:
     sweep = checked(Sweep(tuple(ranges)), "the fit")
     cut = assemble(scenario.name, [draft], sweep, scenario._files, None)
     keys = tuple(Key(axis.key, priors[axis.key], axis.whole) for axis in cut._sweep.axes)
+    power = cut._variant(None).settings.power
+    if power.volatility and max(power.level) < last_year - 1:
+        notes += (
+            f"{scenario.name}: the power price is random in years that bear on the history, which "
+            f"blurs the fit. Give the real one as power.level by year, up to {last_year}.",
+        )
     return Case(cut, history, keys, own.allowance, notes)
 
 

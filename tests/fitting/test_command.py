@@ -134,6 +134,8 @@ def test_what_a_fit_takes_from_its_scenario(scenario):
         return pose(loaded, None, None, (), 0, 16).cases[0]
 
     assert posed({}).scenario.settings()["inflation"] == 0.02
+    assert posed({}).notes == ()
+    assert "the power price is random" in posed({"power.volatility": 0.1}).notes[0]
     held = posed({"inflation": 0.01, COST: 300, "fit.history": {"built_gwh": {"2021": 4}}})
     assert [key.name for key in held.keys] == ["social_discount_rate"]
     assert (held.scenario.settings()["inflation"], held.scenario.settings()["end_year"]) == (
