@@ -27,6 +27,7 @@ class AsWritten(GenerateJsonSchema):
         forms = {
             "_read_schedule": [entry, inner],
             "_one_or_shares": [text | {"examples": list(RULES.built_in)}, inner],
+            "_one_or_mix": [text, inner],
             "_by_date": [text, entry, inner],
             "_one_or_many": [text, inner],
             "_path_or_series": [text, inner],

@@ -8,18 +8,21 @@ import mesa
 import numpy as np
 
 from hydrosim.agents import beliefs
+from hydrosim.agents.beliefs import Burden
 from hydrosim.agents.industry import Industry
 from hydrosim.agents.licenses import License, Licenses
 from hydrosim.agents.population import split
 from hydrosim.agents.rules import RULES
 from hydrosim.agents.settings import INVESTOR_TYPES, InvestorSettings
 from hydrosim.agents.sizes import Sizer, best_of_each
-from hydrosim.agents.worth import Valuer, Worth, conclude
+from hydrosim.agents.worth import Valuer, Worth
+from hydrosim.agents.worth_rows import conclude
 from hydrosim.numerics.days import Ints
 from hydrosim.numerics.streams import Streams
 from hydrosim.plant.technologies import TECHNOLOGIES
 from hydrosim.policy.offers import Offer, Projects, Published
 from hydrosim.policy.program import Program
+from hydrosim.policy.reform import Reform
 from hydrosim.valuation.numbers import Floats
 from hydrosim.valuation.project import Decision
 
@@ -50,6 +53,7 @@ class Investors:
         holders: list["Investor"],
         licenses: Licenses,
         programs: list[Program],
+        reforms: list[Reform],
         sizer: Sizer,
         valuer: Valuer,
         industry: Industry,
@@ -58,6 +62,7 @@ class Investors:
         """The holder of each site's license."""
         self.valuer, self.industry = valuer, industry
         self._licenses, self._programs, self._sizer = licenses, programs, sizer
+        self._reforms = reforms
         self._settings, self._type = holders[0].settings, licenses.table.investor_type
         rule = np.unique([holder.rule for holder in holders], return_inverse=True)[1]
         holder = rule * len(INVESTOR_TYPES) + self._type
@@ -77,18 +82,36 @@ class Investors:
 
     def weigh(self, projects: Projects, now: Published) -> Worth:
         """What projects are worth, as their holders believe, and what each holder's rule says."""
+        offers, taxes = self.believe(projects, now)
+        worth = self.valuer.worth(projects, offers, taxes, now)  # x, y and K
+        self._ask_rules(worth, projects, offers, now)
+        if any(offer.later for offer in offers.values()):  # or wait, and make do with the next band
+            offers = {number: offer.later or offer for number, offer in offers.items()}
+            later = self.valuer.worth(projects, offers, taxes, now)
+            self._ask_rules(later, projects, offers, now)
+            worth.or_later(later)
+        return worth
+
+    def believe(self, projects: Projects, now: Published) -> tuple[dict[int, Offer], list[Burden]]:
+        """The offers to some projects by their number, and the taxes to come."""
+        minds = projects, now, self._settings, self._type[projects.sites]
+        offers = beliefs.offers(self._programs, *minds)
+        taxes = [*beliefs.taxes_ahead(self._reforms, *minds)]
+        escapes = enumerate((tax.escape for tax in taxes), start=len(self._programs) + 1)
+        return offers | dict(escapes), taxes
+
+    def _ask_rules(
+        self, worth: Worth, projects: Projects, offers: dict[int, Offer], now: Published
+    ) -> None:
         sites = projects.sites
-        offers = beliefs.offers(self._programs, projects, now, self._settings, self._type[sites])
-        worth = self.valuer.worth(projects, offers, now)  # x, y and K
         for same in worth.groups(self._mind[sites], self._licenses.last_review_day[sites], now):
             holder, technology = self.holders[sites[same[0]]], projects.technology[same[0]]
             worth.take_down(same, holder.decide(worth.where(same), technology, offers, now))
-        conclude(worth.rows)
-        return worth
+        conclude(worth.rows, len(self._programs))
 
     def projects(self, sites: Ints, now: Published) -> Projects:
         """What could be built on some sites today."""
-        return self._sizer.projects(sites, now, self._programs)
+        return self._sizer.projects(sites, now, self._programs, self._reforms)
 
     def best_sizes(self, projects: Projects, worth: Worth, now: Published) -> Ints:
         """For each license, the place of the size that its holder's rule values most.

@@ -1,6 +1,6 @@
 """The scenario's keys for licenses, and for the plants that exist when a run starts."""
 
-from typing import Annotated, Self
+from typing import Annotated, Any, Self
 
 from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
@@ -20,11 +20,18 @@ from hydrosim.keys.base import (
 from hydrosim.plant.technologies import TechnologyName
 
 MOST_LICENSES = 200_000
+MOST_APPLICATIONS = 3
+"""Times the usual number."""
+
+
+def _one_or_mix(given: Any) -> Any:
+    return {given: 1.0} if isinstance(given, str) else given
+
 
 Years = Annotated[float, Field(gt=0, le=200)]
 Technologies = Annotated[
     dict[TechnologyName, Share],
-    BeforeValidator(lambda given: {given: 1.0} if isinstance(given, str) else given),
+    BeforeValidator(_one_or_mix),
     AfterValidator(add_up_to_one),
 ]
 
@@ -56,6 +63,16 @@ class GridStop(Settings):
         return self
 
 
+class Applications(Settings):
+    """Grants answer to profitability. `arrivals` are then those of sites that just break even."""
+
+    elasticity: Annotated[float, Field(ge=0, le=20)] = 2
+    """The number of applications goes as a site's revenue over its cost, to this power, and up to
+    three times. An assumption: no history has tested it."""
+    lag_years: Years = 4
+    """From an application to its grant. Assumption."""
+
+
 class Population(Settings):
     """The licenses: how they are drawn if no file gives them, and the rules of their life."""
 
@@ -67,6 +84,8 @@ class Population(Settings):
     """How the grants are spread over the years, as weights."""
     last_grant_year: Year | None = None
     """The last year of granting. Default: the run's twentieth."""
+    applications: Applications | None = None
+    """Without this table, licenses are granted whatever the policy is."""
     waiting_at_start: Share = 0
     """The share of the licenses that were granted in the `term_years` before the run."""
     mean_capacity_mw: Schedule[Positive] = always(2.15)

@@ -37,6 +37,8 @@ class LicenseTable:
     """Whether it lies where the scenario's `grid_stop` applies."""
     online_day: Ints
     """For a plant that runs or is being built when the run starts; `NEVER` for the others."""
+    reluctance: Floats
+    """The multiple of the usual number of applications at which its owner applies too."""
 
     def __len__(self) -> int:
         return len(self.license_id)
@@ -44,6 +46,10 @@ class LicenseTable:
     def __add__(self, other: "LicenseTable") -> "LicenseTable":
         columns = zip(vars(self).values(), vars(other).values(), strict=True)
         return LicenseTable(*map(np.concatenate, columns))
+
+    def where(self, chosen: Mask) -> "LicenseTable":
+        """Some of these."""
+        return LicenseTable(*(column[chosen] for column in vars(self).values()))
 
     def labels(self, first_day: int) -> dict[str, Names]:
         """What results can be split by."""

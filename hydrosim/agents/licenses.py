@@ -40,6 +40,7 @@ class Licenses:
         costs: CostIndex,
         technologies: tuple[Technology, ...],
         streams: Streams,
+        first_day: int,
     ) -> None:
         self.table, self.fates, count = table, fates, len(table)
         self.life_years = by_site(technologies, "life_years", table.technology)
@@ -61,6 +62,10 @@ class Licenses:
         """The last review before the license expires, as its holder expects."""
         held = np.array([*fates.obstacles.values()])
         self.blocked_until, self.last_obstacle = table.granted_day + held.max(0), held.argmax(0)
+        lag = whole_days(rules.applications.lag_years) if rules.applications else NEVER
+        self.applied_on = np.where(table.reluctance > 0, table.granted_day - lag, -NEVER)
+        self.is_certain = (table.online_day == NEVER) & (self.applied_on < first_day)
+        """Whether a site without a plant has been applied for, and so gets its license."""
         self.unused, self._called = np.zeros((2, count), dtype=bool)
         self._reviewed_on = np.full(count, -NEVER)
         self._status: dict[int, str] = {}
@@ -69,6 +74,10 @@ class Licenses:
 
     def __len__(self) -> int:
         return len(self.table)
+
+    def apply(self, sites: Ints) -> None:
+        """Their owners apply, and will get their licenses."""
+        self.is_certain[sites] = True
 
     def grant(self, site: int) -> None:
         """The license can be used from now on, once any obstacle is gone."""

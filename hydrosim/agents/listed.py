@@ -39,6 +39,7 @@ def listed_licenses(rows: pd.DataFrame, draws: Draws) -> LicenseTable:
         ),
         price_area=areas,
         in_stopped_region=draws.in_stopped_region(areas) if stopped is None else stopped,
+        reluctance=np.zeros(count),
         online_day=_online_days(rows, granted, build_years, draws),
     )
 

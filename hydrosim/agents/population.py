@@ -1,10 +1,15 @@
 """Licenses that are drawn: whole, or in those parts that a table lacks."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
-from hydrosim.agents.license_settings import FleetTotals, Population
+from hydrosim.agents.license_settings import (
+    MOST_APPLICATIONS,
+    Applications,
+    FleetTotals,
+    Population,
+)
 from hydrosim.agents.license_table import CostIndex, LicenseTable, Names
 from hydrosim.keys.base import in_year
 from hydrosim.numerics.days import NEVER, Ints, Mask, new_year, whole_days
@@ -27,7 +32,7 @@ class Draws:
     costs: CostIndex
     streams: Streams
     subject: str = "license"
-    """The first word of the streams' names."""
+    """The first word of the streams' names. Its first letter starts each id."""
 
     def chance(self, attribute: str) -> np.random.Generator:
         """The stream of one attribute."""
@@ -43,7 +48,15 @@ class Draws:
             capacity[years == year] = self._with_mean(capacity[years == year], mean)
         technology = self.technology(len(granted))
         capacity *= by_site(self.technologies, "size_factor", technology)
-        return self._table("L", technology, granted, capacity, capacity * self.hours(technology))
+        return self._table(technology, granted, capacity, capacity * self.hours(technology))
+
+    def candidates(self, applications: Applications) -> LicenseTable:
+        """The further sites that are applied for only if they pay well enough."""
+        more = {"count": (MOST_APPLICATIONS - 1) * self.population.count}
+        table = replace(self, population=self.population.model_copy(update=more)).licenses()
+        table = replace(table, reluctance=1 + (MOST_APPLICATIONS - 1) * table.reluctance)
+        first = new_year(self.start_year) + whole_days(applications.lag_years)
+        return table.where(table.granted_day >= first)
 
     def fleet(self, totals: FleetTotals) -> LicenseTable:
         """Plants that run, and then plants that are being built, to their totals."""
@@ -60,7 +73,7 @@ class Draws:
         online = whole_days(span * self.chance("age").random(len(means))) - runs
         online += new_year(self.start_year)
         granted = np.minimum(online - whole_days(build_years), new_year(self.start_year) - 1)
-        return self._table("F", technology, granted, capacity, production, online)
+        return self._table(technology, granted, capacity, production, online)
 
     def technology(self, count: int) -> Ints:
         """Places in `TECHNOLOGIES`."""
@@ -97,7 +110,7 @@ class Draws:
         zipf = 1 / np.arange(1, firms + 1)
         extra = chance.choice(firms, max(len(held) - 2 * firms, 0), p=zipf / zipf.sum())
         firm = np.concatenate([np.repeat(np.arange(firms), 2), extra])[: len(held)]
-        mark = "F" * (self.subject == "fleet")
+        mark = self.subject[0].upper() * (self.subject != "license")
         owner, types = _numbered(f"{mark}N", np.arange(count), count), np.ones(count, np.int64)
         owner[held], types[held] = _numbered(f"{mark}P", chance.permutation(firm), firms), 0
         return owner, types
@@ -119,7 +132,6 @@ class Draws:
 
     def _table(
         self,
-        letter: str,
         technology: Ints,
         granted: Ints,
         capacity: Floats,
@@ -129,7 +141,7 @@ class Draws:
         count, (owner, types) = len(granted), self.owners(capacity)
         areas = self.areas(count)
         return LicenseTable(
-            license_id=_numbered(letter, np.arange(count), count),
+            license_id=_numbered(self.subject[0].upper(), np.arange(count), count),
             owner=owner,
             investor_type=types,
             technology=technology,
@@ -140,6 +152,7 @@ class Draws:
             price_area=areas,
             in_stopped_region=self.in_stopped_region(areas),
             online_day=np.full(count, NEVER) if online is None else online,
+            reluctance=self.chance("application").random(count) * (online is None),
         )
 
     def _grant_days(self) -> Ints:

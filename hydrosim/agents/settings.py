@@ -19,7 +19,7 @@ from hydrosim.keys.base import (
 
 InvestorType = Literal["professional", "non_professional"]
 INVESTOR_TYPES: tuple[InvestorType, ...] = ("professional", "non_professional")
-REQUIRED_RETURN = 0.05
+REQUIRED_RETURN, CAPITAL_LIMIT = 0.05, 40e6
 
 
 def _one_or_shares(rule: Any) -> Any:
@@ -65,7 +65,7 @@ _DEFAULTS: dict[InvestorType, dict[str, Any]] = {
         "rule": "real_options",
         "review_months": 3,
         "return_premium": 0.0,
-        "capital_limit": 40e6,
+        "capital_limit": CAPITAL_LIMIT,
         "reacts_to_announcements": True,
         "credibility": 0.6,
         "proposal_credibility": 0.3,

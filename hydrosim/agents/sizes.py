@@ -15,6 +15,7 @@ from hydrosim.plant.settings import SizeChoice
 from hydrosim.plant.sites import Sites
 from hydrosim.policy.offers import Projects, Published
 from hydrosim.policy.program import Program
+from hydrosim.policy.reform import Reform
 from hydrosim.policy.tax import TaxCode
 from hydrosim.valuation.curves import cost_of_smaller
 from hydrosim.valuation.numbers import Floats, Numbers, plain
@@ -60,7 +61,9 @@ class Sizer:
         self._sizes = self._tabulate([])
         self._taxes: TaxCode | None = None
 
-    def projects(self, sites: Ints, now: Published, programs: list[Program]) -> Projects:
+    def projects(
+        self, sites: Ints, now: Published, programs: list[Program], reforms: list[Reform]
+    ) -> Projects:
         """Each site at the sizes that are worth a look, given the law as it is published today."""
         if not self._settings.enabled:
             return expect_yields(self._licenses.quote(sites, now), self._sites, now.today)
@@ -68,7 +71,9 @@ class Sizer:
             self._taxes, taxes = now.taxes, now.taxes.of(self._licenses.table.technology)
             free = plain((taxes.rent_threshold_mva - _RATING_STEP_MW) * (taxes.rent_rate > 0))
             self._tax_free: _Limits = [(0, free)] if np.any(free) else []
-        sizes = self._sizes_under([*self._tax_free, *_limits(programs)])
+        sizes = self._sizes_under(
+            [*self._tax_free, *_limits(programs), *_spared(reforms, now.today)]
+        )
         license, size = sizes.allowed.take(sites, axis=0).nonzero()
         repeated = sites[license]
         cells = repeated * sizes.allowed.shape[1] + size
@@ -116,3 +121,10 @@ def _limits(programs: list[Program]) -> _Limits:
         if program.standing.status != "none":
             limits += [(number, limit) for limit in program.size_limits()]
     return limits
+
+
+def _spared(reforms: list[Reform], today: int) -> _Limits:
+    """The largest sizes that the reforms leave alone."""
+    terms = [reform.standing.terms for reform in reforms if reform.matters(today)]
+    limits = [mw for each in terms for mw in (each.rent_threshold_mva, each.min_capacity_mw) if mw]
+    return [(0, mw - _RATING_STEP_MW) for mw in limits]

@@ -1,78 +1,36 @@
 """What projects are worth after tax, per MWh of yearly production: x, y and K.
 
 The scheme that is worth most to a project leads: its value is y, and its deadline and risks shape
-the option. Any others are added to x and K at their expected value. So is what outlasts the
-leader's deadline, where that only cuts a band.
+the option. One that is just like it adds to y. Any others are added to x and K at their expected
+value, and so is an offer that moves with the power price and has no deadline or risk.
 """
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
-from typing import Any, Self, TypeAlias
+from typing import Any, Self
 
 import numpy as np
 from numpy.typing import NDArray
 
-from hydrosim.agents.beliefs import WAITS, waits
+from hydrosim.agents.beliefs import Burden, waits
 from hydrosim.agents.costing import Costing
 from hydrosim.agents.rules import Prospect
-from hydrosim.numerics.compiled import kernel
-from hydrosim.numerics.days import NEVER, YEAR, Ints, Mask, month_start
+from hydrosim.agents.worth_rows import KEPT_STEPS, ROW, Rows, add_offer, pose, take
+from hydrosim.numerics.days import NEVER, YEAR, Ints, month_start
 from hydrosim.policy.offers import Offer, Projects, Published
 from hydrosim.policy.program import Program
+from hydrosim.policy.scheme import is_fixed
 from hydrosim.valuation.discounting import annuity_factor
 from hydrosim.valuation.exact import PolicyRisk
 from hydrosim.valuation.numbers import Floats
 from hydrosim.valuation.project import Beliefs, Decision, PresentValues
-
-KEPT_STEPS = 20
-"""The share of power revenue that a tariff leaves is rounded down to twentieths, so that licenses
-share a solution of the rule. The remainder moves into y, and the NPV stays exact."""
-
-_ROW = np.dtype(
-    [
-        # x and K, with all schemes but the leading one folded in.
-        ("power", float),
-        ("cost", float),
-        # The leading scheme's number and offer, and the share of it that an order today can expect.
-        ("lead", np.int64),
-        ("paid", float),
-        ("replaced", float),
-        ("lasting", float),
-        ("unit", float),
-        ("wait", np.int64),
-        ("share", float),
-        # What else the rule is told.
-        ("deadline_years", float),
-        ("license_years", float),
-        ("kept_steps", np.int64),
-        ("remainder", float),
-        ("subsidy", float),
-        ("net_of_lasting", float),
-        # All the revenue that an order today can expect, and the share of it that is fixed.
-        ("revenue", float),
-        ("secured", float),
-        # x, y and x + y - K as expected for an order today; then two prices per MWh of support.
-        ("power_value", float),
-        ("support_value", float),
-        ("npv", float),
-        ("subsidy_price", float),
-        ("subsidy_trigger", float),
-        ("option_value", float),
-        ("invest", bool),
-        # The size was made for a scheme that offers it nothing, and so must not be chosen.
-        ("in_vain", bool),
-    ],
-    align=True,
-)
-
-_Rows: TypeAlias = NDArray[Any]
 
 
 @dataclass(slots=True)
 class Worth:
     """A row for each project, whose fields are read by name: `worth["npv"]`."""
 
-    rows: _Rows
+    rows: Rows
     by_scheme: Floats
     """By project and scheme's number, what the scheme is expected to add."""
 
@@ -81,25 +39,38 @@ class Worth:
 
     def where(self, places: Ints) -> Self:
         """Some of these."""
-        return type(self)(*_take(self.rows, self.by_scheme, places))
+        return type(self)(*take(self.rows, self.by_scheme, places))
 
     def add(self, number: int, offer: Offer, kept: Floats, made_for: Ints, today: int) -> None:
-        """Count a scheme's offer, of which tax leaves the share `kept`."""
-        after_tax = offer.open * (kept if offer.standing.terms.taxable else 1.0)
-        money = after_tax * offer.paid + offer.at_stake, after_tax * offer.replaced
-        worth = *money, after_tax * offer.lasting, after_tax * offer.unit
+        """Count an offer, of which tax leaves the share `kept`."""
+        after_tax = offer.open * (kept if offer.is_taxed else 1.0)
+        money = np.empty((4, len(kept)))
+        money[0], money[1], money[2], money[3] = (
+            offer.paid,
+            offer.replaced,
+            offer.moving,
+            offer.unit,
+        )
+        money *= after_tax
+        money[0] += offer.at_stake
         timing = waits(offer), _years_to_deadline(offer.last_order_day, today)
-        terms = offer.open, *worth, offer.credibility, *timing
-        _add(self.rows, self.by_scheme, number, offer.standing.terms.is_fixed, made_for, *terms)
+        # Offers with the same number here move alike, and have the same risks.
+        is_plain = offer.standing.status == "law" and not offer.risk.withdrawal_rate
+        outlook = hash((offer.follows, offer.drift)) if is_plain else number
+        kind = outlook, is_fixed(offer.follows), is_plain and offer.follows == "power"
+        sizes = made_for, offer.open
+        add_offer(
+            self.rows, self.by_scheme, number, *kind, *sizes, money, offer.credibility, *timing
+        )
 
     def groups(self, mind: Ints, last_review_day: Ints, now: Published) -> Iterator[Ints]:
         """The places of projects that a rule can take together: one mind, and one outlook."""
-        groups = _pose(self.rows, mind, last_review_day, now.today, self.by_scheme.shape[1])
+        groups = pose(self.rows, mind, last_review_day, now.today, self.by_scheme.shape[1])
         return ((groups == group).nonzero()[0] for group in set(groups.tolist()))
 
     def prospect(self, prices: Beliefs, risk: PolicyRisk) -> Prospect:
         """A group as its rule sees it."""
-        values = PresentValues(self["power"], self["subsidy"], self["net_of_lasting"])
+        values = PresentValues(self["power"], self["subsidy"], self["cost"])
         kept = self["kept_steps"].item(0) / KEPT_STEPS
         return Prospect(values, kept, prices, risk, self["license_years"], self["deadline_years"])
 
@@ -109,6 +80,12 @@ class Worth:
         self["option_value"][group] = decision.option_value
         self["subsidy_trigger"][group] = decision.subsidy_trigger
 
+    def or_later(self, later: "Worth") -> None:
+        """Wait where the right to build on later terms is worth more than building on these."""
+        waits = self["invest"] & ~later["invest"] & (later["option_value"] > self["npv"])
+        self["invest"][waits], self["subsidy_trigger"][waits] = False, np.nan
+        np.maximum(self["option_value"], later["option_value"], out=self["option_value"])
+
 
 @dataclass(frozen=True)
 class Valuer:
@@ -117,17 +94,23 @@ class Valuer:
     life_years: Floats
     """By site."""
     costing: Costing
-    schemes: int
+    laws: int
+    """How many schemes and reforms there are."""
     refurbishment: Callable[[Projects], Floats] | None = None
     """The present value of a project's later outlays before tax, per MWh of yearly production."""
 
-    def worth(self, projects: Projects, offers: dict[int, Offer], now: Published) -> Worth:
-        """Their three present values under these offers."""
-        rows = np.zeros(len(projects.sites), _ROW)
+    def worth(
+        self, projects: Projects, offers: dict[int, Offer], taxes: list[Burden], now: Published
+    ) -> Worth:
+        """Their three present values under these offers, and these taxes to come."""
+        rows = np.zeros(len(projects.sites), ROW)
         rows["in_vain"], rows["deadline_years"] = projects.made_for, -1.0
-        kept, rows["power"], rows["cost"] = self._unsupported(projects, now)
-        rows["revenue"] = rows["power"]
-        worth = Worth(rows, np.zeros((len(rows), self.schemes + 1)))
+        kept, power, cost = self._unsupported(projects, now)
+        for tax in taxes:
+            kept, power, cost = kept - tax.on_support, power - tax.moving, cost + tax.rest
+        rows["revenue"] = rows["power"] = np.maximum(power, 1e-9) if taxes else power
+        rows["cost"] = cost
+        worth = Worth(rows, np.zeros((len(rows), self.laws + 1)))
         for number, offer in offers.items():
             worth.add(number, offer, kept, projects.made_for, now.today)
         if now.extra_debt and rows["secured"].any():
@@ -160,80 +143,3 @@ def _years_to_deadline(last_order_day: Ints, today: int) -> Floats:
     years[last_order_day > NEVER // 2] = np.inf
     years[last_order_day < today] = -1.0
     return years
-
-
-@kernel
-def _take(rows: _Rows, by_scheme: Floats, places: Ints) -> tuple[_Rows, Floats]:
-    return rows[places], by_scheme[places]  # NumPy would copy records a field at a time
-
-
-@kernel
-def _add(
-    rows: _Rows,
-    by_scheme: Floats,
-    number: int,
-    is_fixed: bool,
-    made_for: Ints,
-    is_open: Mask,
-    paid: Floats,
-    replaced: Floats,
-    lasting: Floats,
-    unit: Floats,
-    credibility: Floats,
-    wait: Ints,
-    deadline_years: Floats,
-) -> None:
-    """Let a scheme lead where it gives more than the leader so far, and fold in the loser."""
-    for n, row in enumerate(rows):
-        if not is_open[n]:
-            continue
-        share = credibility[n] * (wait[n] == 0)
-        by_scheme[n, number] = share * (paid[n] - replaced[n])
-        revenue = row.revenue + by_scheme[n, number]
-        row.secured = (row.secured * row.revenue + is_fixed * share * paid[n]) / revenue
-        row.revenue = revenue
-        if made_for[n] == number:
-            row.in_vain = False
-        if paid[n] - replaced[n] > row.paid - row.replaced:
-            row.power -= row.share * row.replaced
-            row.cost -= row.share * row.paid
-            row.lead, row.paid, row.replaced, row.unit = number, paid[n], replaced[n], unit[n]
-            row.lasting = lasting[n]
-            row.share, row.wait, row.deadline_years = share, wait[n], deadline_years[n]
-        else:
-            row.power -= share * replaced[n]
-            row.cost -= share * paid[n]
-
-
-@kernel
-def _pose(rows: _Rows, mind: Ints, last_review_day: Ints, today: int, leads: int) -> Ints:
-    """Complete what the rule is told, and give each row its group's number."""
-    groups = np.empty_like(mind)
-    for n, row in enumerate(rows):
-        kept = max(1 - row.replaced / row.power, 0.0)
-        row.kept_steps = int(kept * KEPT_STEPS + 1e-9)
-        row.remainder = row.power * (1 - row.kept_steps / KEPT_STEPS) - row.replaced
-        row.remainder -= row.lasting
-        row.subsidy = max(row.paid + row.remainder, 0.0)
-        row.net_of_lasting = row.cost - row.share * row.lasting
-        row.license_years = max(last_review_day[n] - today, 0) / YEAR
-        outlook = (mind[n] * leads + row.lead) * WAITS + row.wait
-        groups[n] = outlook * (KEPT_STEPS + 1) + row.kept_steps
-    return groups
-
-
-@kernel
-def conclude(rows: _Rows) -> None:
-    """Add what an order today is expected to bring, and turn each trigger into a price."""
-    for row in rows:
-        row.power_value = row.power - row.share * row.replaced
-        row.support_value = row.share * row.paid
-        row.npv = row.power_value + row.support_value - row.cost
-        needed = 0.0
-        if row.subsidy_trigger > 0:
-            needed = max(row.subsidy_trigger / row.share - row.remainder, 0.0)
-        if row.unit > 0:
-            per_mwh = 1 / row.unit
-            row.subsidy_price, row.subsidy_trigger = row.paid * per_mwh, needed * per_mwh
-        else:
-            row.subsidy_trigger = np.nan

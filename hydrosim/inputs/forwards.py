@@ -10,6 +10,7 @@ import pandas as pd
 from hydrosim.answers.words import counted, listing
 from hydrosim.inputs.dates import read_dates
 from hydrosim.inputs.format import FileFormat
+from hydrosim.inputs.languages import MONTHS
 from hydrosim.inputs.numbers import holds_numbers, read_numbers
 from hydrosim.inputs.reader import read_table
 from hydrosim.inputs.source import Source
@@ -23,6 +24,8 @@ _COLUMNS: Vocabulary = {
 }
 # 2016, Cal 2016, and the exchanges' ENOYR-16 and Cal-16; but not a quarter or a month.
 _YEAR = re.compile(r"(?:(?:cal|year|\w*yr)[- ]?)?((?:19|20|21)\d\d)|(?:cal|\w*yr)[- ]?(\d\d)", re.I)
+_SHORTER = re.compile(rf"q[1-4]|[1-4]q|[mwd]\d|{'|'.join(MONTHS)}|win|sum|\d[-/]\d", re.I)
+_SETTLEMENT = re.compile(r"settle|(?<![a-z])fix(?![a-z])", re.I)
 
 
 @dataclass(frozen=True)
@@ -44,6 +47,8 @@ def read_forwards(
     date, delivery = _date_column(table), table.find("delivery")
     if date is None and delivery is None:
         raise table.no_column("date or delivery", f"Add one, or name it in {key}.columns.")
+    if delivery is not None:
+        table = _yearly_contracts(table, delivery)
     dates = pd.NaT if date is None else read_dates(table, date).days.astype("datetime64[ns]")
     prices = _price_columns(table, {date, delivery}, column, wide=delivery is None)
     parts = []
@@ -83,10 +88,24 @@ def _price_columns(
     numeric = [c for c in range(len(table.names)) if c not in taken and holds_numbers(table, c)]
     if wide and (contracts := [c for c in numeric if _year_in(table.names[c])]):
         return contracts
+    if len(settled := [c for c in numeric if _SETTLEMENT.search(table.names[c])]) == 1:
+        return settled
     if len(numeric) > 1:
         names = listing(table.names[column] for column in numeric)
         raise table.source.error(f"has several columns of numbers. Give --column one of: {names}.")
     return numeric or [table.require("price")]
+
+
+def _yearly_contracts(table: Table, column: int) -> Table:
+    """Quarters, months and weeks have the season in them, and say little of the long term."""
+    labels = table.texts(column)
+    shorter = np.array([not _year_in(label) and bool(_SHORTER.search(label)) for label in labels])
+    if shorter.all() or not shorter.any():
+        return table
+    table.source.note(
+        f"left out {counted(shorter.sum(), 'quote')} for less than a year's delivery."
+    )
+    return table.only(~shorter)
 
 
 def _years(table: Table, column: int) -> list[int]:

@@ -8,6 +8,7 @@ from hydrosim.policy.kinds import Auction
 from hydrosim.policy.offers import Projects, Published
 from hydrosim.policy.pace import Pace
 from hydrosim.policy.program import Program
+from hydrosim.policy.scheme import Scheme
 from hydrosim.policy.timeline import Standing
 from hydrosim.valuation.numbers import Floats, Numbers
 
@@ -15,7 +16,9 @@ from hydrosim.valuation.numbers import Floats, Numbers
 class AuctionProgram(Program):
     """Only the holder of an award is eligible, and the budget is committed when it is won."""
 
-    def __init__(self, name: str, history: list[Standing], sites: Applicants, pace: Pace) -> None:
+    def __init__(
+        self, name: str, history: list[Standing[Scheme]], sites: Applicants, pace: Pace
+    ) -> None:
         self.award_expires = np.full(len(sites.build_days), -NEVER)
         """The day by which a winner must be online."""
         self._reserved, self._award_mw = np.zeros((2, len(sites.build_days)))
@@ -60,18 +63,18 @@ class AuctionProgram(Program):
             winners = bidders.where(np.arange(taken))
             price = bids[taken - 1] if rules.pricing == "uniform" else bids[:taken]
             self.award(winners.sites, price, expires, winners.capacity_mw)
-            cost = self._expected_payments(winners, now, winners.decided_day, now.today)
+            cost = self._expected_payments(winners, now, now.today)
             if cost.sum() <= money:
                 self._reserved[winners.sites] = cost
-                self.committed += float(cost.sum())
+                self.roll.commit(float(cost.sum()))
                 return winners
             self.award(winners.sites, 0.0, -NEVER)
         return bidders.where(np.arange(0))
 
     def lapse(self, winners: Projects, penalty: float) -> Ints:
         """At a round's deadline, fine the winners who did not build, and free their budget."""
-        failed = winners.where(self.version[winners.sites] < 0)
-        self.committed -= float(self._reserved[failed.sites].sum())
+        failed = winners.where(self.roll.version[winners.sites] < 0)
+        self.roll.commit(-float(self._reserved[failed.sites].sum()))
         if self.standing.status == "law":
             self._penalties += penalty * float(failed.production_mwh.sum())
         return failed.sites

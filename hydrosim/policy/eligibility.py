@@ -36,30 +36,6 @@ def online_deadlines(scheme: Scheme, sites: Applicants) -> Ints:
     return np.where(fits, np.minimum(deadline, day_of(scheme.ends)), -NEVER)
 
 
-class Bands:
-    """A scheme's bands as arrays. The last is that of a plant that fits no other: nothing."""
-
-    def __init__(self, scheme: Scheme, sites: Applicants) -> None:
-        bands = scheme.banding()
-        self._number = np.array([*(band.number for band in bands), 0.0])
-        self._largest = np.array([*(band.max_capacity_mw or np.inf for band in bands), np.inf])
-        self.deadlines = np.full((len(sites.granted_day), len(bands) + 1), NEVER)
-        """By site and band, the last day to come online in it."""
-        for place, band in enumerate(bands):
-            fits = sites.granted_day <= day_of(band.granted_by)
-            if band.technology:
-                fits &= sites.technology == TECHNOLOGIES.index(band.technology)
-            self.deadlines[:, place] = np.where(fits, day_of(band.online_by), -NEVER)
-
-    def of(self, sites: Ints, capacity_mw: Floats, online_day: Ints) -> tuple[Floats, Ints]:
-        """Each plant's number, and the last day on which it could come online in that band."""
-        deadlines = self.deadlines[sites]
-        fits = (capacity_mw[:, None] <= self._largest) & (online_day[:, None] <= deadlines)
-        fits[:, -1] = True
-        first = fits.argmax(axis=1)
-        return self._number[first], deadlines[np.arange(len(sites)), first]
-
-
 class Eligibility(NamedTuple):
     """A scheme's keys of the same names as plain numbers, which a compiled loop can read."""
 

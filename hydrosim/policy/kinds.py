@@ -1,21 +1,19 @@
 """The built-in kinds of scheme. Each states its terms for valuation, and makes its payments."""
 
 import datetime
-from dataclasses import replace
 from itertools import pairwise
-from typing import Annotated, Any, ClassVar, Literal, Self
+from typing import Annotated, ClassVar, Literal, Self
 
 import numpy as np
 from pydantic import Field, model_validator
 
-from hydrosim.keys.base import Date, NonNegative, Positive, Share
+from hydrosim.keys.base import Date, NonNegative, Positive
 from hydrosim.keys.registry import Registry
-from hydrosim.policy.scheme import Band, Scheme
-from hydrosim.policy.tax import Books
+from hydrosim.policy.scheme import Band, Degression, Follows, Scheme
+from hydrosim.policy.state_aid import Grant, Loan, TaxRelief
 from hydrosim.policy.terms import Outlook, SchemeYear, Terms
 from hydrosim.valuation.numbers import Floats, Numbers
 from hydrosim.valuation.tariff import portuguese_tariff
-from hydrosim.valuation.taxes import tax_bill
 
 
 class BandedScheme(Scheme):
@@ -23,9 +21,14 @@ class BandedScheme(Scheme):
 
     bands: list[Band] = Field(default_factory=list)
     """With bands, a plant that fits none gets nothing."""
+    degression: Degression | None = None
+    """Steps down by year, or by the volume built."""
 
     def banding(self) -> list[Band]:
         return self.bands
+
+    def steps(self) -> Degression | None:
+        return self.degression
 
     def size_limits(self) -> list[float]:
         limits = (band.max_capacity_mw for band in self.bands)
@@ -35,7 +38,7 @@ class BandedScheme(Scheme):
 class Certificates(BandedScheme):
     """Tradable certificates for each MWh. The table `[certificates]` describes the market."""
 
-    is_fixed: ClassVar[bool] = False
+    follows: ClassVar[Follows] = "certificates"
 
     def terms(self, outlook: Outlook) -> Terms:
         return Terms(certificates=outlook.band * outlook.annuity(outlook.certificate_drift))
@@ -151,10 +154,10 @@ class SlidingPremium(ContractForDifference):
         from scipy.special import ndtr
 
         growth, index = (outlook.inflation, outlook.price_index) if self.indexed else (0.0, 1.0)
-        years, weight = _slices(outlook, 30)
+        years, weight = outlook.slices(30)
         strike = np.maximum(self.strike * outlook.band * index, 1e-300) * np.exp(growth * years)
         forward = outlook.power_price * outlook.capture * np.exp(outlook.power_drift * years)
-        weight = weight * _output(outlook, years)
+        weight = weight * outlook.output_in(years)
         spread = np.maximum(outlook.power_volatility * np.sqrt(years), 1e-9)
         depth = np.log(strike / forward) / spread
         return Terms(
@@ -213,92 +216,6 @@ class Auction(PricedScheme):
         return self
 
 
-class Grant(Scheme):
-    """A share of the investment, paid when the plant comes online, and taxed as revenue."""
-
-    payer: ClassVar[str] = "state"
-
-    share: Share
-    """Of the investment."""
-
-    def terms(self, outlook: Outlook) -> Terms:
-        grant = self.share * outlook.investment_cost * (outlook.end > outlook.start)
-        grant = grant * outlook.first_year_ahead
-        return Terms(grant * np.exp(-outlook.discount_rate * outlook.start), outlook.inflation)
-
-    def pay(self, year: SchemeYear) -> Floats:
-        return self.share * year.books.capex * year.first_year
-
-    @model_validator(mode="after")
-    def _paid_once(self) -> Self:
-        if "duration_years" in self.model_fields_set:
-            raise ValueError("a grant is paid once. Remove duration_years")
-        return self
-
-
-class TaxRelief(Scheme):
-    """Other tax rules for eligible plants. The state refunds the difference, on power sales."""
-
-    taxable: ClassVar[bool] = False
-    is_fixed: ClassVar[bool] = False
-    payer: ClassVar[str] = "state"
-
-    profit_rate: Share | None = None
-    """In place of `tax.profit_rate`."""
-    rent_rate: Share | None = None
-    """In place of `tax.rent_rate`."""
-    property_rate: Share | None = None
-    """In place of `tax.property_rate`."""
-    depreciation_years: Annotated[float, Field(ge=1, le=200)] | None = None
-    """In place of `tax.depreciation_years`. `duration_years` must then cover the normal one."""
-
-    def terms(self, outlook: Outlook) -> Terms:
-        years, weight = _slices(outlook, 120)
-        step = np.maximum(outlook.end - outlook.start, 1e-9) / len(years)
-        revenue = outlook.power_price * outlook.capture * np.exp(outlook.power_drift * years) * step
-        revenue = revenue * _output(outlook, years)
-        age = years - outlook.build_years
-        refund = self._refund(
-            outlook.books, outlook.capacity_mw, revenue, age - step / 2, age + step / 2
-        )
-        return Terms((refund * weight / step).sum(axis=0), growth=outlook.inflation)
-
-    def pay(self, year: SchemeYear) -> Floats:
-        revenue = year.earned(year.spot_price)
-        return self._refund(year.books, year.capacity_mw, revenue, year.from_age, year.to_age)
-
-    def _changes(self) -> dict[str, Any]:
-        rules = ("profit_rate", "rent_rate", "property_rate", "depreciation_years")
-        return self.model_dump(include=set(rules), exclude_none=True)
-
-    def _refund(
-        self, books: Books, capacity_mw: Floats, revenue: Floats, from_age: Floats, to_age: Floats
-    ) -> Floats:
-        eased = replace(books, taxes=replace(books.taxes, **self._changes()))
-        before, after = (
-            tax_bill(each.taxes, capacity_mw, each.tax_base(revenue, from_age, to_age)).total()
-            for each in (books, eased)
-        )
-        return np.asarray(before - after)
-
-    @model_validator(mode="after")
-    def _changes_something(self) -> Self:
-        if not self._changes():
-            raise ValueError("tax relief needs a rate or depreciation_years. Add one")
-        return self
-
-
-def _output(outlook: Outlook, years: Floats) -> Floats:
-    return np.asarray(outlook.output * np.exp(outlook.output_growth * years))
-
-
-def _slices(outlook: Outlook, count: int) -> tuple[Floats, Floats]:
-    """The paid years in equal slices (axis 0): their middles, and their discounted lengths."""
-    length = (outlook.end - outlook.start) / count
-    years = outlook.start + (np.arange(count)[:, None] + 0.5) * length
-    return years, length * np.exp(-outlook.discount_rate * years)
-
-
 KINDS: Registry[type[Scheme]] = Registry(
     "kind of scheme",
     "hydrosim.schemes",
@@ -311,6 +228,7 @@ KINDS: Registry[type[Scheme]] = Registry(
         "cfd": ContractForDifference,
         "auction": Auction,
         "grant": Grant,
+        "loan": Loan,
         "tax_relief": TaxRelief,
     },
 )

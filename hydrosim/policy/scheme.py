@@ -2,55 +2,22 @@
 
 import datetime
 from dataclasses import replace
-from itertools import pairwise
-from typing import Annotated, Any, ClassVar, Literal, Self
+from typing import Annotated, ClassVar, Literal, Self
 
-from pydantic import Field, ValidationError, model_validator
+from pydantic import Field, model_validator
 
-from hydrosim.errors import suggestion
-from hydrosim.keys.base import Date, NonNegative, Positive, Settings
+from hydrosim.keys.base import Date, NonNegative, Positive, Settings, Share
 from hydrosim.plant.technologies import TechnologyName
+from hydrosim.policy.law import Law
 from hydrosim.policy.terms import Outlook, SchemeYear, Terms
 from hydrosim.valuation.numbers import Floats
 
-Step = Literal["proposal", "promise", "delay", "reversal", "enactment", "amendment", "withdrawal"]
-
-_MAY_FOLLOW: dict[Step | None, tuple[Step, ...]] = {
-    None: ("proposal", "promise", "enactment"),
-    "proposal": ("proposal", "promise", "delay", "reversal", "enactment"),
-    "promise": ("proposal", "promise", "delay", "reversal", "enactment"),
-    "delay": ("proposal", "promise", "delay", "reversal", "enactment"),
-    "reversal": ("proposal", "promise", "enactment"),
-    "enactment": ("amendment", "withdrawal"),
-    "amendment": ("amendment", "withdrawal"),
-    "withdrawal": (),
-}
-_NOT_TERMS = {"kind", "enabled", "timeline", "risk"}
+Follows = Literal["nothing", "cost", "power", "certificates"]
 
 
-class Announcement(Settings):
-    """One step on a scheme's way into law, or out of it."""
-
-    date: Date
-    """When it became public."""
-    kind: Step
-    """`proposal`, `promise`, `delay` and `reversal` come before the `enactment`; `amendment` and
-    `withdrawal` after it."""
-    detail: str = ""
-    """Words for the `events` table."""
-    terms: dict[str, Any] = Field(default_factory=dict)
-    """Keys of the scheme. A proposal or promise names those that differ from the scheme's own; a
-    delay or amendment names those that it changes."""
-    retroactive: bool = False
-    """A withdrawal also stops the payments to plants that are already in the scheme."""
-
-    @model_validator(mode="after")
-    def _keys_fit_the_kind(self) -> Self:
-        if self.retroactive and self.kind != "withdrawal":
-            raise ValueError("only a withdrawal can be retroactive")
-        if self.terms and self.kind in ("reversal", "enactment", "withdrawal"):
-            raise ValueError(f"a step of kind {self.kind} has no terms. Set them on the scheme")
-        return self
+def is_fixed(follows: Follows) -> bool:
+    """Whether no market price moves such payments, so that lenders count on them."""
+    return follows in ("nothing", "cost")
 
 
 class Risk(Settings):
@@ -94,6 +61,16 @@ class Band(Settings):
     """Only for licenses that were granted by this day."""
 
 
+class Degression(Settings):
+    """The level falls in steps. A plant keeps that of its own day."""
+
+    step: Annotated[Share, Field(gt=0, lt=1)]
+    """The share of the level that each step takes off."""
+    every_gwh: Positive | None = None
+    """A step comes each time that the scheme has admitted this much yearly production. Default:
+    each 1 January after it starts, for the plants that come online from then on."""
+
+
 class Grace(Settings):
     """A later deadline for the licenses that were granted in time."""
 
@@ -103,23 +80,17 @@ class Grace(Settings):
     """Replaces the scheme's `online_by` for them."""
 
 
-class Scheme(Settings):
+class Scheme(Law):
     """A support scheme, as enacted. A kind of scheme adds its own keys, `terms` and `pay`."""
 
     taxable: ClassVar[bool] = True
     """Whether its payments are taxed like any other revenue."""
     payer: ClassVar[str] = "consumers"
-    is_fixed: ClassVar[bool] = True
-    """Whether no market price moves what `terms` calls certain, so that lenders count on it."""
+    follows: ClassVar[Follows] = "nothing"
+    """What the value of its offer moves with, while a project waits."""
 
     kind: str
     """Which kind of scheme this is."""
-    enabled: bool = True
-    """`false` leaves the scheme out, so that a variant can switch it on."""
-    starts: Date | None = None
-    """The first day that it pays for. Default: the day of its enactment."""
-    ends: Date | None = None
-    """The last day that it pays any plant for."""
     duration_years: Annotated[float, Field(ge=0.01, le=200)] = 15
     """For how long it pays a plant (Norway's certificate act)."""
     deduct_years_run: bool = True
@@ -153,8 +124,6 @@ class Scheme(Settings):
     budget: NonNegative | None = None
     """The most that it pays our plants over all years. A plant is admitted while its expected
     payments fit in what is left."""
-    timeline: list[Announcement] = Field(default_factory=list)
-    """Its history. With none it is law from the start; with one it is law once enacted."""
     risk: Risk = Field(default_factory=Risk)
     """Random introduction and withdrawal."""
 
@@ -164,7 +133,7 @@ class Scheme(Settings):
 
     def secured(self, outlook: Outlook, price_risk: float) -> Outlook:
         """The outlook at the rate for its certain payments, which bear no price risk."""
-        if not (price_risk and self.is_fixed):
+        if not (price_risk and is_fixed(self.follows)):
             return outlook
         return replace(outlook, discount_rate=outlook.discount_rate - price_risk)
 
@@ -181,32 +150,6 @@ class Scheme(Settings):
         """Whether it replaces the power price, which only one scheme can do for a plant."""
         return False
 
-    def amended(self, changes: dict[str, Any]) -> Self:
-        """The same scheme with some terms changed, and without its history."""
-        known = [name for name in type(self).model_fields if name not in _NOT_TERMS]
-        for name in changes.keys() - known:
-            raise ValueError(f"{name} is not one of the terms. {suggestion(name, known)}")
-        kept = self.model_dump(exclude={"timeline"}, exclude_unset=True)
-        return self.model_validate(kept | changes)
-
-    def terms_after_each_step(self) -> list[Self]:
-        """The scheme as it was described at each step of its timeline."""
-        versions, changes = [], dict[str, Any]()
-        for number, step in enumerate(self.timeline, start=1):
-            changes = (
-                changes if step.kind in ("delay", "amendment", "withdrawal") else {}
-            ) | step.terms
-            try:
-                versions.append(self.amended(changes))
-            except ValidationError as failure:
-                error = failure.errors()[0]
-                key = "".join(f".{part}" for part in error["loc"])
-                problem = error["msg"].removeprefix("Value error, ")
-                raise ValueError(f"timeline[{number}].terms{key}: {problem}") from None
-            except ValueError as error:
-                raise ValueError(f"timeline[{number}].terms: {error}") from None
-        return versions
-
     def size_limits(self) -> list[float]:
         """The capacities above which a plant is treated worse."""
         limits = (self.max_capacity_mw, self.small_plants and self.small_plants.max_capacity_mw)
@@ -216,6 +159,10 @@ class Scheme(Settings):
         """The bands, for a kind of scheme that has them."""
         return []
 
+    def steps(self) -> Degression | None:
+        """Its degression, likewise."""
+        return None
+
     def first_online_date(self) -> datetime.date | None:
         """`online_from`, or its default."""
         return self.online_from or (None if self.decided_from else self.starts)
@@ -223,7 +170,6 @@ class Scheme(Settings):
     @model_validator(mode="after")
     def _windows_are_open(self) -> Self:
         for first, last in (
-            ("starts", "ends"),
             ("decided_from", "decided_by"),
             ("online_from", "online_by"),
             ("decided_from", "online_by"),
@@ -239,36 +185,10 @@ class Scheme(Settings):
                 f"online_by ({self.online_by}) comes before starts ({online_from}), so no plant is "
                 "eligible. Correct one, or let earlier plants in with online_from"
             )
+        if self.risk.introduction_rate and self.enacted_on():
+            raise ValueError("it has both an enactment and a risk.introduction_rate. Remove one")
         if self.grace and not (self.online_by and self.online_by < self.grace.online_by):
             raise ValueError("grace.online_by is an exception to online_by. Set an earlier one")
         if self.small_plants and not self.decided_from:
             raise ValueError("small_plants is an exception to decided_from, which is missing")
         return self
-
-    @model_validator(mode="after")
-    def _history_is_in_order(self) -> Self:
-        steps = list(enumerate(self.timeline, start=1))
-        for (_, earlier), (number, later) in pairwise(steps):
-            if later.date < earlier.date:
-                raise ValueError(
-                    f"timeline[{number}] ({later.kind}, {later.date}) is dated before "
-                    f"timeline[{number - 1}] ({earlier.kind}, {earlier.date}). Sort them by date"
-                )
-        before: Step | None = None
-        for number, step in steps:
-            if step.kind not in _MAY_FOLLOW[before]:
-                place = f"follow the {before}" if before else "come first"
-                choices = ", ".join(_MAY_FOLLOW[before]) or "nothing"
-                raise ValueError(
-                    f"timeline[{number}] ({step.kind}, {step.date}) cannot {place}. "
-                    f"What can is: {choices}"
-                )
-            before = step.kind
-        if self.risk.introduction_rate and self.enacted_on():
-            raise ValueError("it has both an enactment and a risk.introduction_rate. Remove one")
-        self.terms_after_each_step()
-        return self
-
-    def enacted_on(self) -> datetime.date | None:
-        """The date of the timeline's enactment, if it has one."""
-        return next((step.date for step in self.timeline if step.kind == "enactment"), None)

@@ -56,6 +56,16 @@ class Outlook:
         """The present value of selling at the power price while the scheme pays."""
         return self.power_price * self.capture * self.annuity(self.power_drift)
 
+    def slices(self, count: int) -> tuple[Floats, Floats]:
+        """The paid years in equal slices (axis 0): their middles, and their discounted lengths."""
+        length = (self.end - self.start) / count
+        years = self.start + (np.arange(count)[:, None] + 0.5) * length
+        return years, length * np.exp(-self.discount_rate * years)
+
+    def output_in(self, years: Floats) -> Floats:
+        """The expected output over `production_mwh`, some years from today."""
+        return np.asarray(self.output * np.exp(self.output_growth * years))
+
 
 @dataclass(frozen=True)
 class Terms:
@@ -69,10 +79,12 @@ class Terms:
     """Market revenue that the plant gives up in return."""
     certificates: Numbers = 0.0
     """The value of its certificates, if today's certificate price were 1."""
+    power_added: Numbers = 0.0
+    """Payments that move with the power price."""
 
     def gross(self, certificate_price: float) -> Numbers:
         """All that the scheme pays."""
-        return self.certain + self.certificates * certificate_price
+        return self.certain + self.power_added + self.certificates * certificate_price
 
     def net(self, certificate_price: float) -> Numbers:
         """What the project gains."""
@@ -109,5 +121,10 @@ class SchemeYear:
 
     def monthly_spot(self) -> Floats:
         """For each day, the mean spot price of its month."""
-        means = np.bincount(self.month, self.spot_price) / np.bincount(self.month)
-        return np.asarray(means[self.month], dtype=np.float64)
+        return monthly_means(self.month, self.spot_price)
+
+
+def monthly_means(month: Ints, prices: Floats) -> Floats:
+    """For each day, the mean price of its month."""
+    means = np.bincount(month, prices) / np.bincount(month)
+    return np.asarray(means[month], dtype=np.float64)

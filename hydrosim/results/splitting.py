@@ -46,6 +46,7 @@ def for_group(text: str, by: str, value: str) -> str:
                 {", ".join(f"sum({name}) as {name}" for name in _SUMS)}
             from main.group_years where {own} group by run_id, year
         ) as own using (run_id, year)"""
+    tables["group_years"] = f"from main.group_years where {own}"
     tables["support_years"] = "from main.support_years limit 0"
     shadows = ", ".join(f"{name} as ({tables[name]})" for name in mentioned(tables, text))
     query = f"select {literal(value)} as {by}, * from (\n{text.rstrip().rstrip(';')}\n)"

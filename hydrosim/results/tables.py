@@ -198,6 +198,7 @@ TABLES: dict[str, Table] = {
         _number("peak_revenue", "money", "The part of `power_revenue` from a day's best hours."),
         _number("contract_revenue", "money", "The part that a contract paid above the spot price."),
         _number("refurbishment", "money", "The part of `maintenance` that was refurbishment."),
+        _number("price_tax", "money", "A reform's tax on high prices.", default=0.0),
         compact=False,
     ),
     "years": _table(
@@ -263,7 +264,7 @@ TABLES: dict[str, Table] = {
             "promise_broken",
             "bool",
             "",
-            "It counted on a scheme that was dropped, left it out, or stopped paying it early.",
+            "It counted on a scheme that was dropped, left it out, or cut what it pays.",
         ),
     ),
     "events": _table(
@@ -271,10 +272,9 @@ TABLES: dict[str, Table] = {
         _date("date", "When."),
         _text(
             "kind",
-            "A step of a scheme's timeline, `deadline`, `auction`, `quota_revision` or "
-            "`quota_review`.",
+            "A step of a timeline, `deadline`, `auction`, `quota_revision` or `quota_review`.",
         ),
-        _text("scheme", "The scheme's name."),
+        _text("scheme", "The name of the scheme or the tax reform."),
         _text("detail", "What happened, in words."),
     ),
     "upgrade_reviews": _table(

@@ -6,12 +6,6 @@ from hydrosim.keys.base import in_year
 from hydrosim.policy.scheme import Scheme
 from hydrosim.scenario.schema import ScenarioSettings
 
-_IN_EUROS = {
-    "power": ("level",),
-    "plants": ("maintenance_cost",),
-    "licenses": ("professional_cost", "non_professional_cost"),
-    "tax": ("property_base",),
-}
 _PER_MWH = ("premium", "price", "strike", "max_price")
 
 
@@ -23,7 +17,7 @@ def cautions(settings: ScenarioSettings) -> Iterator[str]:
         yield (
             f"Investors are anchored: they go {investors.anchoring:.0%} by habit, asking a return "
             f"of {investors.usual_return:.1%} and expecting the power price to follow inflation. "
-            "So investors.required_return and power.drift move them little. To study those two, "
+            "So investors.required_return and power.drift move them less. To study those two, "
             "set investors.anchoring = 0."
         )
     if target and not settings.start_year <= target.year <= settings.end_year:
@@ -38,18 +32,19 @@ def cautions(settings: ScenarioSettings) -> Iterator[str]:
             "stopped. They still count as built, and toward a target. For what is produced in a "
             "year, see production_mwh in the table years."
         )
-    unset = [
-        f"{table}.{key}"
-        for table, keys in _IN_EUROS.items()
-        for key in keys
-        if key not in getattr(settings, table).model_fields_set
-    ]
-    if not any(settings.tax.property_rate.values()):
-        unset = [key for key in unset if key != "tax.property_base"]
-    if settings.currency != "EUR" and unset:
+    yield from _replayed_certificates(settings)
+    if any(reform.price_rate for reform in settings.enabled_reforms().values()) and any(
+        scheme.sets_the_price() for scheme in settings.enabled_schemes().values()
+    ):
+        yield "A tax on high prices goes by the spot price, also where a scheme sets the plant's."
+
+
+def _replayed_certificates(settings: ScenarioSettings) -> Iterator[str]:
+    market = settings.certificates
+    if settings.has_certificates() and market.pricing == "replay" and market.quota_scale != 1:
         yield (
-            f"These defaults are amounts in euros, now read as {settings.currency}: "
-            f"{', '.join(unset)}. Set them, and check investors.professional.capital_limit."
+            "certificates.quota_scale changes the ledger, but not a replayed price. For the quota "
+            'to move the price, set certificates.pricing = "market".'
         )
 
 
@@ -85,4 +80,4 @@ def _schemes_closed_already(settings: ScenarioSettings) -> Iterator[str]:
             if has_passed(scheme, key) and all(
                 has_passed(version, key) for version in scheme.terms_after_each_step()
             ):
-                yield f"schemes.{name}.{key} is before the run starts, so no plant can get it."
+                yield f"schemes.{name}.{key} is before the run starts, so no new plant can get it."

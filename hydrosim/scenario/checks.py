@@ -7,8 +7,9 @@ from hydrosim.agents.settings import INVESTOR_TYPES
 from hydrosim.keys.base import in_year
 from hydrosim.numerics.days import NEVER, day_of
 from hydrosim.plant.technologies import TECHNOLOGIES
-from hydrosim.policy.kinds import Auction, Certificates, Grant, TaxRelief
+from hydrosim.policy.kinds import Auction, Certificates
 from hydrosim.policy.scheme import Scheme
+from hydrosim.policy.state_aid import Grant, TaxRelief
 from hydrosim.scenario.schema import ScenarioSettings
 
 
@@ -65,6 +66,16 @@ def _taxes_that_leave_nothing(settings: ScenarioSettings) -> Iterator[str]:
         profit = technology.tax.profit_rate or settings.tax.profit_rate
         if max(profit.values()) + max(technology.tax.rent_rate.values()) >= 1:
             yield f"technologies.{name}.tax: profit_rate and rent_rate together must stay below 1."
+    years = range(settings.start_year, settings.end_year + 2)
+    profit, rent = (
+        max(in_year(rate, year) for year in years)
+        for rate in (settings.tax.profit_rate, settings.tax.rent_rate)
+    )
+    for name, reform in settings.enabled_reforms().items():
+        for terms in (reform, *reform.terms_after_each_step()):
+            profit, rent = max(profit, terms.profit_rate or 0), max(rent, terms.rent_rate or 0)
+        if profit + rent >= 1:
+            yield f"reforms.{name}: profit_rate and rent_rate together must stay below 1."
 
 
 def _returns_too_low(settings: ScenarioSettings) -> Iterator[str]:

@@ -153,10 +153,10 @@ def merge(base: Document, changes: Mapping[str, Any]) -> Document:
 
 
 def _replaces(key: str, old: Document, new: Mapping[Any, Any]) -> bool:
-    if key in ("schemes", "variants", "buyers", "competitors"):
+    if key in ("schemes", "variants", "buyers", "competitors", "reforms", "fit"):
         return not new  # an empty table drops the named entries
     by_time = any(re.fullmatch(r"\d{4}(-\d\d-\d\d)?", str(entry)) for entry in (*old, *new))
-    return by_time or key in ("rule", "area_shares", "sweep")
+    return by_time or key in ("rule", "area_shares", "region_shares", "technology", "sweep")
 
 
 def lookup(document: Document, key: str) -> Any:

@@ -10,6 +10,7 @@ from hydrosim.keys.base import key_in_variant
 from hydrosim.scenario.checks import problems
 from hydrosim.scenario.documents import Document, lookup, override
 from hydrosim.scenario.files import InputFiles
+from hydrosim.scenario.later_start import with_later_start
 from hydrosim.scenario.layers import Layers, after, leave_alone
 from hydrosim.scenario.schema import ScenarioSettings
 from hydrosim.scenario.shares import with_values
@@ -52,6 +53,13 @@ class Draft:
         swept = [("", override({}, self.at(point)))]
         return replace(self, drawn=tuple(key for key in self.drawn if leave_alone(swept, key)))
 
+    def written(self) -> Layers:
+        """Its layers, without the keys that belong to the study or to other variants."""
+        fields = ScenarioSettings.model_fields
+        return [
+            (label, {k: v for k, v in layer.items() if k in fields}) for label, layer in self.layers
+        ]
+
     def later_layers(self, written: Layers, key: str) -> Layers:
         """What wins over a study's `key` in `written`: later files, the variant and `--set`."""
         return [*after(written, key), *self.layers[-2:]]
@@ -65,6 +73,7 @@ class Draft:
         layers = [*self.layers, (label, override({}, values))]
         document = files.with_quota_tables(with_values(self.document, values))
         settings = validate(ScenarioSettings, document, partial(_source, layers, label))
+        settings, moved = with_later_start(settings, layers)
         if problem := next(problems(settings), None):
             raise InputError(f"{label}: {problem}")
         # A key of the ensemble yields to a file, as an inherited one does.
@@ -72,7 +81,7 @@ class Draft:
         _refuse_unused(settings, None, layers)
         variant = files.variant(self.name, self.is_baseline, settings)
         _refuse_unused(settings, variant.license_file, layers)
-        return variant
+        return replace(variant, notes=(*variant.notes, *moved))
 
 
 def _source(layers: Layers, default: str, key: str) -> str:
@@ -85,7 +94,7 @@ def _source(layers: Layers, default: str, key: str) -> str:
 _REPLACED_BY_FILE: dict[str, tuple[str, ...]] = {
     "licenses": (
         *("count", "arrivals", "last_grant_year", "waiting_at_start"),
-        *("mean_capacity_mw", "exact_mw"),
+        *("mean_capacity_mw", "exact_mw", "applications"),
     ),
     "fleet": tuple(FleetTotals.model_fields),
     "rivers": (

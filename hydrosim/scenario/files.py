@@ -18,9 +18,16 @@ from hydrosim.keys.base import FIRST_YEAR
 from hydrosim.numerics.days import day_of
 from hydrosim.plant.rivers import whole_years
 from hydrosim.plant.technologies import TECHNOLOGIES
+from hydrosim.scenario.abroad import defaults_abroad
 from hydrosim.scenario.cautions import cautions
 from hydrosim.scenario.documents import Document, lookup, override
-from hydrosim.scenario.license_checks import check_areas, check_licenses, drawn_notes
+from hydrosim.scenario.license_checks import (
+    areas_in_use,
+    check_areas,
+    check_licenses,
+    drawn_notes,
+    technologies_in_use,
+)
 from hydrosim.scenario.schema import ScenarioSettings
 from hydrosim.scenario.technology_checks import check_technologies
 from hydrosim.scenario.validation import validate
@@ -67,7 +74,11 @@ class InputFiles:
             if area.spot_column
         }
         self._notes += check_technologies(settings, licenses, fleet)
-        self._notes += cautions(settings)
+        in_use = {
+            area for _, area in areas_in_use(settings, {"licenses": licenses, "fleet": fleet})
+        }
+        used = technologies_in_use(settings, licenses, fleet)
+        self._notes += [*cautions(settings), *defaults_abroad(settings, in_use, used)]
         files, notes = tuple(dict.fromkeys(self._files)), tuple(dict.fromkeys(self._notes))
         self._files, self._notes = [], []
         return Variant(

@@ -15,6 +15,7 @@ from hydrosim.scenario.draft import Draft
 from hydrosim.scenario.ensemble import Ensemble, check_sets, drawing, named_ensemble
 from hydrosim.scenario.files import InputFiles
 from hydrosim.scenario.fit_settings import FitSettings, fit_settings
+from hydrosim.scenario.idle import idle_notes
 from hydrosim.scenario.layers import Layers, as_written, inherited
 from hydrosim.scenario.schema import ScenarioSettings
 from hydrosim.scenario.shares import with_values
@@ -170,7 +171,7 @@ def assemble(
     drafts = [draft.yielding_to(next(sweep.probes())) for draft in drafts]
     first: dict[str, Variant] = {}
     specimens: dict[frozenset[str], Variant] = {}
-    paths, notes = set[Path](), dict[str, None]()
+    paths, notes, written = set[Path](), dict[str, None](), []
     for point in sweep.probes():
         for draft in drafts:
             variant = draft.resolve(files, point)
@@ -178,6 +179,8 @@ def assemble(
             specimens.setdefault(_code_named(variant), variant)
             paths.update(variant.files)
             notes |= dict.fromkeys(variant.notes)
+            written.append((variant, [*draft.written(), ("--set", override({}, draft.at(point)))]))
+    notes |= dict.fromkeys(idle_notes(written))
     for draft in drafts:
         for variant in check_sets(ensemble, draft, files, next(sweep.probes())):
             specimens.setdefault(_code_named(variant), variant)

@@ -15,6 +15,7 @@ from hydrosim.markets.settings import AreaPrice, CertificateSettings, ContractSe
 from hydrosim.plant.settings import PlantSettings, ReservoirSettings, RiverModel
 from hydrosim.plant.technologies import DEFAULT_WEATHER, DEFAULTS, Technology, Weather
 from hydrosim.policy.kinds import KINDS, Certificates
+from hydrosim.policy.reform import ReformTerms
 from hydrosim.policy.scheme import Scheme
 from hydrosim.policy.tax import TaxSettings
 
@@ -203,6 +204,8 @@ class ScenarioSettings(Settings):
     contracts: ContractSettings | None = None
     """Without this table, all power is sold at spot."""
     tax: TaxSettings = Field(default_factory=TaxSettings)
+    reforms: dict[str, ReformTerms] = Field(default_factory=dict)
+    """Changes of the taxes, by name. Each applies on top of those before it."""
     schemes: dict[str, Annotated[SerializeAsAny[Scheme], BeforeValidator(_of_its_kind)]] = Field(
         default_factory=dict
     )
@@ -250,6 +253,10 @@ class ScenarioSettings(Settings):
     def enabled_schemes(self) -> dict[str, Scheme]:
         """The schemes that take part in the run."""
         return {name: scheme for name, scheme in self.schemes.items() if scheme.enabled}
+
+    def enabled_reforms(self) -> dict[str, ReformTerms]:
+        """The reforms that do."""
+        return {name: reform for name, reform in self.reforms.items() if reform.enabled}
 
     def has_certificates(self) -> bool:
         """Whether one of them is a certificate market."""

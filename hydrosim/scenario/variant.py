@@ -48,6 +48,8 @@ class Variant:
         settings, file, fleet = self.settings, self.license_file, self.settings.fleet
         draws = Draws(settings.licenses, settings.start_year, settings.technology(), costs, streams)
         table = listed_licenses(file.rows, draws) if file else draws.licenses()
+        if (applications := settings.licenses.applications) and not file:
+            table += replace(draws, subject="application").candidates(applications)
         draws = replace(draws, subject="fleet")
         if self.fleet_file:
             return table + listed_licenses(self.fleet_file.rows, draws)

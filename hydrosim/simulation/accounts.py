@@ -6,15 +6,13 @@ from functools import cached_property
 import numpy as np
 
 from hydrosim.agents.license_table import Names
-from hydrosim.numerics.days import NEVER, YEAR, Ints, day_of, month_start, new_year
-from hydrosim.policy.program import Program
-from hydrosim.policy.scheme import Scheme
+from hydrosim.numerics.days import NEVER, YEAR, Ints, new_year
 from hydrosim.policy.tax import Books
-from hydrosim.policy.terms import SchemeYear
+from hydrosim.simulation import payments
 from hydrosim.simulation.contracts import Contracts
 from hydrosim.simulation.world import World
 from hydrosim.valuation.numbers import Floats
-from hydrosim.valuation.taxes import TaxBase, tax_bill
+from hydrosim.valuation.taxes import TaxBase
 
 
 @dataclass(frozen=True)
@@ -53,15 +51,15 @@ class Accounts:
         power += peak + contract
         taxable, tax_free = np.zeros((2, len(world.licenses)))
         for program in economy.programs:
-            payments = self._pay(program, year)
-            (taxable if program.standing.terms.taxable else tax_free)[:] += payments
+            paid = payments.support(world, program, year)
+            (taxable if program.standing.terms.taxable else tax_free)[:] += paid
         support = taxable[sites] + tax_free[sites]
 
-        books = self.books(sites, year)
+        books = payments.books(world, sites, year)
         base, debt_service = self.tax_base(sites, books, power + taxable[sites], first, stop)
         base = replace(base, maintenance=base.maintenance + plants.refurbishment[sites])
-        bill = tax_bill(books.taxes, plants.total_mw(sites), base)
-        tax = np.asarray(bill.total())
+        bill, price_tax = payments.taxes(world, sites, year, books.taxes, base)
+        tax = bill.total() + price_tax
         cash_flow = power + support - base.maintenance - tax
         self.closed.append(ClosedYear(sites, first, stop, cash_flow, debt_service, support))
         world.recorder.block(
@@ -78,6 +76,7 @@ class Accounts:
             property_tax=bill.property,
             rent_tax=bill.rent,
             natural_resource_tax=bill.natural_resource,
+            price_tax=price_tax,
             debt_service=debt_service,
             **vars(plants.fleet.water(sites)),
             peak_revenue=peak,
@@ -140,84 +139,11 @@ class Accounts:
         ages = (first - online) / YEAR, (stop - online) / YEAR
         return base + books.tax_base(0.0, *ages), debt_service + books.debt_service(*ages)
 
-    def books(self, sites: Ints, year: int) -> Books:
-        """What the accounts of some plants rest on in a year."""
-        plants, mwh = self._plants, self._plants.production_mwh[sites]
-        technology = plants.licenses.table.technology[sites]
-        maintenance = mwh * self._economy.maintenance_cost(plants.online_day[sites], technology)
-        share, rate = plants.debt_share[sites], plants.debt_rate[sites]
-        taxes = replace(self._economy.taxes[year].of(technology), debt_share=share, debt_rate=rate)
-        return Books(taxes, plants.capex[sites], mwh, maintenance, self._world.settings.inflation)
-
     def _ages(
         self, sites: Ints, first: Ints | Floats, stop: Ints | Floats
     ) -> tuple[Floats, Floats]:
         online = self._plants.online_day[sites]
         return (first - online) / YEAR, (stop - online) / YEAR
-
-    def _pay(self, program: Program, year: int) -> Floats:
-        """A scheme's payments for a year, by site, each under the terms it was admitted on."""
-        world, payments, supported = self._world, np.zeros(len(self._world.licenses)), 0.0
-        sites, first, stop = _active(program.paid_from, program.paid_until, year)
-        market = self._economy.market_of(program)
-        for place, spot in world.markets(sites, year):
-            versions, bands = program.version[sites[place]], program.band[sites[place]]
-            for version, band in sorted(set(zip(versions.tolist(), bands.tolist(), strict=True))):
-                same, terms = (
-                    place[(versions == version) & (bands == band)],
-                    program.versions[version],
-                )
-                days = sites[same], first[same], stop[same]
-                facts = self._scheme_year(program, terms, year, spot, *days)
-                payments[sites[same]] = terms.pay(facts)
-                supported += float(facts.production_mwh.sum())
-        payments = program.within_budget(payments)
-        paid = float(payments.sum())
-        if market:
-            # The buyers' side: what the market paid for our certificates, day by day.
-            rows = world.clock.calendar.rows(year)
-            paid = float((self._plants.certified[rows] * market.price[rows]).sum())
-        penalties, terms = program.collect_penalties(), program.standing.terms
-        if len(sites) or penalties:
-            world.recorder.row(
-                "support_years",
-                year=year,
-                scheme=program.name,
-                payer=terms.paid_by or terms.payer,
-                paid=paid,
-                supported_mwh=supported,
-                penalties=penalties,
-            )
-        return payments
-
-    def _scheme_year(
-        self,
-        program: Program,
-        terms: Scheme,
-        year: int,
-        spot: Floats,
-        sites: Ints,
-        first: Ints,
-        stop: Ints,
-    ) -> SchemeYear:
-        world, rows = self._world, self._world.clock.calendar.rows(year)
-        days, market = world.clock.calendar.days[rows], self._economy.certificates
-        from_age, to_age = self._ages(sites, first, stop)
-        admitted, fleet = self._plants.supported_share(sites), self._plants.fleet
-        return SchemeYear(
-            earned=lambda prices: admitted * fleet.earnings(sites, first, stop, prices),
-            spot_price=spot.copy(),
-            certificate_price=market.price[rows].copy() if market else np.zeros(len(days)),
-            price_index=np.exp(world.settings.inflation * (days - day_of(terms.starts)) / YEAR),
-            month=(month_start(days) == days).cumsum() - 1,
-            capacity_mw=self._plants.capacity_mw[sites],
-            award_price=program.award_price[sites],
-            first_year=program.paid_from[sites] >= new_year(year),
-            from_age=from_age,
-            to_age=to_age,
-            books=self.books(sites, year),
-            band=program.band.item(sites[0]),
-        )
 
 
 def _active(from_day: Ints, until_day: Ints, year: int) -> tuple[Ints, Ints, Ints]:

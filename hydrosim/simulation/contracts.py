@@ -55,8 +55,10 @@ class Contracts:
         first = np.full(len(sites), NEVER)
         for program in self._world.economy.programs:
             if program.standing.terms.sets_the_price():
-                sooner = (program.paid_until[sites] > day) & (program.paid_from[sites] < first)
-                np.copyto(first, program.paid_from[sites], where=sooner)
+                sooner = (program.roll.paid_until[sites] > day) & (
+                    program.roll.paid_from[sites] < first
+                )
+                np.copyto(first, program.roll.paid_from[sites], where=sooner)
         return first
 
     def _choose(self, settings: ContractSettings, sites: Ints, until_day: Ints) -> None:

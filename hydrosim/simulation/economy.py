@@ -17,8 +17,9 @@ from hydrosim.policy.kinds import Auction, Certificates
 from hydrosim.policy.offers import Published
 from hydrosim.policy.pace import Pace
 from hydrosim.policy.program import Program
+from hydrosim.policy.reform import Reform
 from hydrosim.policy.tax import TaxCode, own_taxes
-from hydrosim.policy.timeline import standings
+from hydrosim.policy.timeline import announced, standings
 from hydrosim.scenario.schema import ScenarioSettings
 from hydrosim.valuation.numbers import Floats
 from hydrosim.valuation.taxes import Taxes
@@ -51,6 +52,10 @@ class Economy:
         sites = Applicants(table.capacity_mw, licenses.fates.build_days, *facts)
         self.pace = Pace(plant.build_risk, plant.hurry_share, plant.hurry_cost)
         self.programs: list[Program] = []
+        self.reforms = [
+            Reform(name, announced(terms, calendar.first_day), settings.power.noise)
+            for name, terms in settings.enabled_reforms().items()
+        ]
         self.certificate_program: Program | None = None
         self.certificates: CertificateMarket | None = None
         for name, scheme in settings.enabled_schemes().items():

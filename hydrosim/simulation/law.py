@@ -9,8 +9,11 @@ from hydrosim.markets.quotas import MWH_PER_TWH
 from hydrosim.numerics.clock import Hour
 from hydrosim.numerics.days import NEVER, Ints, Mask, day_of, whole_days
 from hydrosim.policy.auction import AuctionProgram
+from hydrosim.policy.law import Law
 from hydrosim.policy.offers import Projects
 from hydrosim.policy.program import Program
+from hydrosim.policy.reform import Reform
+from hydrosim.policy.scheme import Scheme
 from hydrosim.policy.timeline import Standing
 from hydrosim.simulation.reviews import Reviews
 from hydrosim.simulation.world import World
@@ -18,21 +21,36 @@ from hydrosim.simulation.world import World
 
 def legislate(world: World, program: Program, reviews: Reviews) -> ProcessGenerator:
     """Make each step of a scheme's history public on its day."""
-    reacts = np.array([owner.behavior.reacts_to_announcements for owner in world.investors.holders])
-    for standing in program.history:
+    reacts = reviews.reacts
+    for step, standing in enumerate(program.history):
         yield world.clock.until(standing.day, Hour.LAW)
-        concerned = reviews.concerned(program, reacts)
-        program.announce(standing)
-        if standing.announcement and standing.day >= world.clock.first_day:
-            step = standing.announcement
-            _event(world, step.kind, program.name, step.detail or step.kind)
+        concerned, ordered = reviews.concerned(program, reacts), world.plants.decided_day < NEVER
+        plants = world.plants.as_ordered(np.flatnonzero(ordered), now := world.published())
+        program.announce(step, plants, now)
+        _announce(world, program.name, standing)
         if market := world.economy.market_of(program):
             _charter_market(market, program)
         if standing.status == "law":
             world.clock.process(_deadlines(world, program, standing))
-        now, ordered = world.published(), np.flatnonzero(world.plants.decided_day < NEVER)
-        world.admit(program, world.plants.as_ordered(ordered, now), now)
+        world.admit(program, plants, now)
         world.clock.process(_spread_news(world, program, reviews, concerned, reacts))
+
+
+def reform_taxes(world: World, reform: Reform, reviews: Reviews) -> ProcessGenerator:
+    """Make each step of a reform's history public on its day, and wake those who react to news."""
+    for step, standing in enumerate(reform.history):
+        yield world.clock.until(standing.day, Hour.LAW)
+        reform.announce(step)
+        if _announce(world, reform.name, standing):
+            reviews.summon(np.flatnonzero(reviews.reacts))
+
+
+def _announce(world: World, name: str, standing: Standing[Law]) -> bool:
+    """Record a step, and return whether it is news."""
+    if not ((step := standing.announcement) and standing.day >= world.clock.first_day):
+        return False
+    _event(world, step.kind, name, step.detail or step.kind)
+    return True
 
 
 def _spread_news(
@@ -56,7 +74,7 @@ def _charter_market(market: CertificateMarket, program: Program) -> None:
     market.enact(Charter(starts, stops, last_order, day_of(terms.online_by), duration))
 
 
-def _deadlines(world: World, program: Program, standing: Standing) -> ProcessGenerator:
+def _deadlines(world: World, program: Program, standing: Standing[Scheme]) -> ProcessGenerator:
     limits = {"order a plant": standing.terms.decided_by, "be online": standing.terms.online_by}
     for day, what in sorted((day_of(date), what) for what, date in limits.items()):
         if day >= world.clock.today:

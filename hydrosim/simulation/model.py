@@ -26,7 +26,7 @@ from hydrosim.policy.auction import AuctionProgram
 from hydrosim.results.recorder import Recorder
 from hydrosim.scenario.loading import Scenario, load
 from hydrosim.scenario.variant import Variant
-from hydrosim.simulation import law, lifecycle, orders, records, rounds
+from hydrosim.simulation import applications, law, lifecycle, orders, records, rounds
 from hydrosim.simulation.accounts import Accounts
 from hydrosim.simulation.economy import Economy
 from hydrosim.simulation.fleets import create_fleet, local_prices
@@ -81,7 +81,9 @@ class HydroModel(mesa.Model):  # type: ignore[misc]
         table = variant.licenses(costs, streams)
         build_years = by_site(technologies, "build_years", table.technology)
         fates = draw_fates(settings.licenses, plant, table, build_years, streams)
-        licenses = Licenses(table, fates, settings.licenses, costs, technologies, streams)
+        licenses = Licenses(
+            table, fates, settings.licenses, costs, technologies, streams, clock.first_day
+        )
 
         rivers, spot = variant.rivers(calendar, streams), variant.spot_by_day
         power = PowerMarket(settings.power, calendar, streams, rivers.wetness(), spot)
@@ -96,13 +98,14 @@ class HydroModel(mesa.Model):  # type: ignore[misc]
 
         growth = settings.investors.expected_cost_growth
         outlays = partial(refurbishment_value, settings.reservoirs, stores, growth)
-        schemes, later = len(economy.programs), outlays if share else None
+        laws, later = len(economy.programs) + len(economy.reforms), outlays if share else None
         investors = Investors(
             create_investors(self, licenses, settings.investors, streams),
             licenses,
             economy.programs,
+            economy.reforms,
             Sizer(plant.size_choice, licenses, fleet.sites),
-            Valuer(licenses.life_years, Costing(licenses), schemes, later),
+            Valuer(licenses.life_years, Costing(licenses), laws, later),
             Industry(settings.industry, plants.building_mw),
         )
         recorder = Recorder("orders" if variant.orders_only else settings.output.detail)
@@ -117,12 +120,16 @@ class HydroModel(mesa.Model):  # type: ignore[misc]
             process(rounds.yearly(world, self._accounts))
         process(reviews.monthly())
         orders.take_over_fleet(world)
-        for site in world.licenses.table.unused_first()[0].tolist():
+        for site in np.flatnonzero(world.licenses.is_certain).tolist():
             process(lifecycle.hold(world, site))
+        if world.settings.licenses.applications:
+            process(applications.receive(world, world.settings.licenses.applications))
         for program in world.economy.programs:
             process(law.legislate(world, program, reviews))
             if isinstance(program, AuctionProgram):
                 process(law.hold_auctions(world, program, reviews))
+        for reform in world.economy.reforms:
+            process(law.reform_taxes(world, reform, reviews))
         process(law.regulate_quotas(world))
         if world.plants.has_reservoir.any():
             process(review_reservoirs(world))

@@ -11,7 +11,7 @@ from hydrosim.simulation.world import World
 
 def place(world: World, orders: Projects, worth: Worth, now: Published) -> None:
     """Order plants today, and enter them in the schemes that they qualify for."""
-    relies = worth.by_scheme[:, 1:] > 0
+    relies = worth.by_scheme[:, 1 : 1 + len(world.economy.programs)] > 0
     if not world.economy.pace.is_fixed:
         orders = _at_true_pace(world, orders, relies, now)
     loan, index = now.taxes.general, now.cost_index[orders.technology]
@@ -21,7 +21,7 @@ def place(world: World, orders: Projects, worth: Worth, now: Published) -> None:
         world.clock.process(lifecycle.operate(world, site))
     for program, relying in zip(world.economy.programs, relies.T, strict=True):
         if program.takes_orders(now.today):
-            program.rely_on(orders.sites[relying])
+            program.roll.rely(orders.sites[relying])
             world.admit(program, orders, now)
     records.investments(world, orders, worth, now)
 

@@ -7,7 +7,7 @@ from hydrosim.agents.plants import Upgrades
 from hydrosim.agents.settings import INVESTOR_TYPES
 from hydrosim.agents.upgrades import Verdict
 from hydrosim.agents.worth import Worth
-from hydrosim.numerics.days import Mask
+from hydrosim.numerics.days import NEVER, Mask
 from hydrosim.numerics.streams import Streams
 from hydrosim.policy.offers import Projects, Published
 from hydrosim.scenario.variant import Variant
@@ -63,7 +63,11 @@ def investments(world: World, orders: Projects, worth: Worth | None, now: Publis
     mwh = orders.production_mwh
     npv, secured, support = mwh * np.nan, mwh * 0, np.zeros((len(mwh), len(promised)))
     if worth is not None:
-        npv, secured, support = worth["npv"], worth["secured"], worth.by_scheme[:, 1:]
+        npv, secured, support = (
+            worth["npv"],
+            worth["secured"],
+            worth.by_scheme[:, 1:][:, : len(promised)],
+        )
     world.recorder.block(
         "investments",
         len(mwh),
@@ -120,7 +124,8 @@ def upgrade_reviews(
 
 def run(world: World, variant: Variant, streams: Streams) -> None:
     """The run itself, its licenses, and what has happened to them."""
-    settings, licenses = world.settings, world.licenses.table
+    real = world.licenses.is_certain | (world.licenses.table.online_day < NEVER)
+    settings, licenses = world.settings, world.licenses.table.where(real)
     world.recorder.row(
         "runs",
         variant=variant.name,
@@ -141,12 +146,12 @@ def run(world: World, variant: Variant, streams: Streams) -> None:
         license_id=licenses.license_id,
         investor_id=licenses.owner,
         investor_type=np.array(INVESTOR_TYPES, dtype=object)[licenses.investor_type],
-        rule=np.array([owner.rule for owner in world.investors.holders], dtype=object),
+        rule=np.array([owner.rule for owner in world.investors.holders], dtype=object)[real],
         granted_date=licenses.granted_day,
         capacity_mw=licenses.capacity_mw,
         production_gwh=licenses.production_mwh / 1000,
         investment_cost=licenses.investment_cost,
-        has_reservoir=world.plants.has_reservoir,
+        has_reservoir=world.plants.has_reservoir[real],
         **licenses.labels(world.clock.first_day),
     )
     if world.licenses.history and world.recorder.keeps("license_events"):

@@ -1,10 +1,12 @@
 """How each investment has turned out when the run ends."""
 
 import math
+from collections.abc import Iterator
 
 import numpy as np
 
-from hydrosim.numerics.days import YEAR, Ints
+from hydrosim.numerics.days import NEVER, YEAR, Ints, Mask, day_of
+from hydrosim.simulation import payments
 from hydrosim.simulation.accounts import Accounts
 from hydrosim.simulation.world import World
 from hydrosim.valuation.numbers import Floats
@@ -39,15 +41,20 @@ def record_returns(world: World, accounts: Accounts) -> None:
         debt_cover=(cash * (debt > 0)).sum(axis=0) / np.where(seasoned & (owed > 0), owed, np.nan),
         years_short=((cash < debt) & (debt > 0) & (whole[:, sites] > 0)).sum(axis=0),
         support_revenue=support[:, sites].sum(axis=0),
-        promise_broken=np.any([each.let_down()[sites] for each in world.economy.programs], axis=0),
+        promise_broken=np.any([*_let_down(world, sites)], axis=0),
     )
+
+
+def _let_down(world: World, sites: Ints) -> Iterator[Mask]:
+    for program in world.economy.programs:
+        yield program.roll.let_down(program.standing.status in ("law", "none"))[sites]
 
 
 def _value_left(world: World, accounts: Accounts, sites: Ints) -> Floats:
     """What the rest of each plant's life is worth to its owner, on today's forward curves."""
     now, plants = world.published(), world.plants
     ordered = plants.as_ordered(sites, now)
-    books = accounts.books(sites, world.settings.end_year)
+    books = payments.books(world, sites, world.settings.end_year)
     age, life = (now.today - plants.online_day[sites]) / YEAR, ordered.life_days / YEAR
     edges = np.minimum(
         age + np.arange(math.ceil(world.licenses.life_years.max()) + 1)[:, None], life
@@ -66,4 +73,10 @@ def _value_left(world: World, accounts: Accounts, sites: Ints) -> Floats:
     for program in world.economy.programs:
         kept = books.taxes.kept_share(mw) if program.standing.terms.taxable else 1
         value += kept * program.still_to_pay(ordered, now) * ordered.production_mwh
+    for reform in world.economy.reforms:
+        if reform.standing.status == "law":
+            hit = ordered.decided_day >= day_of(reform.standing.terms.decided_from, -NEVER)
+            value -= (
+                hit * np.add(*reform.burden(ordered, now, books.taxes)) * ordered.production_mwh
+            )
     return np.maximum(value, 0.0)  # an owner can close a plant

@@ -13,7 +13,7 @@ from simpy.events import ProcessGenerator
 from hydrosim.agents.investors import INVEST
 from hydrosim.agents.upgrades import Candidates, refurbishment_due, review_upgrades
 from hydrosim.numerics.clock import Hour
-from hydrosim.numerics.days import NEVER, Ints, Mask, month_start, new_year
+from hydrosim.numerics.days import NEVER, Ints, Mask, day_of, month_start, new_year
 from hydrosim.policy.program import Program
 from hydrosim.simulation import orders, records
 from hydrosim.simulation.world import World
@@ -24,6 +24,10 @@ class Reviews:
 
     def __init__(self, world: World) -> None:
         self._world = world
+        self.reacts = np.array(
+            [h.behavior.reacts_to_announcements for h in world.investors.holders]
+        )
+        """By site, whether its holder reviews it on a day of news."""
 
     def monthly(self) -> ProcessGenerator:
         """Hold the regular reviews, and those that a grant, a deadline or an expiry calls for."""
@@ -41,6 +45,9 @@ class Reviews:
             for program in world.economy.programs:
                 if program.takes_orders(today):
                     due[self.concerned(program, program.closing(today, following))] = True
+            for reform in world.economy.reforms:  # the last chance to be spared
+                last = day_of(reform.standing.terms.decided_from) - 1
+                due |= reform.matters(today) and today <= last < following
             self._hold(np.flatnonzero(due & world.licenses.unused))
 
     def concerned(self, program: Program, among: Mask) -> Ints:

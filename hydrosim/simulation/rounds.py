@@ -96,9 +96,9 @@ def _hydro(world: World) -> Hydro:
         return CostCurve.through(income[eligible], projects.production_mwh[eligible])
 
     return Hydro(
-        production_mwh=world.plants.production_mwh * program.band,
-        certified_from=program.paid_from,
-        certified_until=program.paid_until,
+        production_mwh=world.plants.production_mwh * program.roll.band,
+        certified_from=program.roll.paid_from,
+        certified_until=program.roll.paid_until,
         build_days=int(whole_days(world.settings.plants.build_years)),
         waiting=waiting,
     )

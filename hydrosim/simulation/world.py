@@ -39,7 +39,8 @@ class World:
         """Let a scheme take in those of the ordered plants that qualify."""
         program.admit(orders, now)
         if self.economy.market_of(program):
-            self.plants.fleet.certify(program.paid_from, program.paid_until, program.band)
+            roll = program.roll
+            self.plants.fleet.certify(roll.paid_from, roll.paid_until, roll.band)
 
     def markets(self, sites: Ints, year: int) -> Iterator[tuple[Ints, Floats]]:
         """The places among `sites` of the plants that sell at one price, and that price by day."""

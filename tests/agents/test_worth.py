@@ -1,8 +1,7 @@
 import numpy as np
 import pytest
 
-from hydrosim.agents import worth
-from hydrosim.agents.worth import KEPT_STEPS, conclude
+from hydrosim.agents.worth_rows import KEPT_STEPS, ROW, add_offer, conclude, pose
 
 COUNT = 400
 
@@ -20,21 +19,14 @@ def offers():
 
 
 def posed(offers, holder):
-    rows, by_scheme = np.zeros(COUNT, worth._ROW), np.zeros((COUNT, 4))
+    rows, by_scheme = np.zeros(COUNT, ROW), np.zeros((COUNT, 4))
     rows["power"], rows["cost"], rows["deadline_years"] = 700.0, 800.0, -1.0
     rows["revenue"] = 700.0
     for number, offer in enumerate(zip(*offers, strict=True), start=1):
-        worth._add(
-            rows,
-            by_scheme,
-            number,
-            True,
-            np.zeros(COUNT, dtype=np.int64),
-            *offer[:3],
-            np.zeros(COUNT),
-            *offer[3:],
-        )
-    return rows, worth._pose(rows, holder, np.arange(COUNT) * 10, 1000, 4)
+        is_open, paid, replaced, unit, *timing = offer
+        money, sizes = np.array([paid, replaced, 0 * paid, unit]), np.zeros(COUNT, dtype=np.int64)
+        add_offer(rows, by_scheme, number, number, True, False, sizes, is_open, money, *timing)
+    return rows, pose(rows, holder, np.arange(COUNT) * 10, 1000, 4)
 
 
 def test_the_best_scheme_leads_and_the_others_count_at_their_expected_value(offers):
@@ -76,7 +68,7 @@ def test_the_npv_counts_every_scheme_and_the_trigger_becomes_a_price(offers):
     rows, _ = posed(offers, np.zeros(COUNT, dtype=np.int64))
     # A rule that asks for twice what the leading scheme is expected to pay.
     rows["subsidy_trigger"] = rows["share"] * (2 * rows["paid"] + rows["remainder"])
-    conclude(rows)
+    conclude(rows, 3)
     assert rows["npv"] == pytest.approx(700 - 800 + (share * (paid - replaced)).sum(axis=0))
     led = rows[(rows["lead"] > 0) & (rows["share"] > 0)]
     assert led["subsidy_price"] == pytest.approx(led["paid"] / led["unit"])

@@ -163,7 +163,7 @@ def test_a_bundled_source_is_cited_only_for_a_value_that_is_unchanged(tmp_path):
     settings = hydrosim.load("norway", {"power.drift": 0.01}).settings()
     variants = {"none": settings, "aid": settings}
     text = words(tiny_store.write(tmp_path, scenario="norway", variants=variants))
-    assert "between 5% and 8% | Nygård, Table 4.3." in text
+    assert "between 0.8% and 6.4% | The ten-year government bond (OECD)." in text
     assert "Its expected growth | 1% | Set by the scenario." in text
 
 

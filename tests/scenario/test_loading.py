@@ -88,7 +88,7 @@ TARIFF = {"schemes.t": {"kind": "tariff", "price": 60}}
         ({"licences.count": 5}, "unknown key licences. Did you mean licenses?"),
         ({"power.volatilty": 0.1}, "Did you mean power.volatility?"),
         ({"investors.professional.rul": "npv"}, "Did you mean investors.professional.rule?"),
-        ({"life_years": 30}, "Did you mean plants.life_years?"),
+        ({"life_years": 30}, "Did you mean plants.life_years or"),
         (premium(first_mv=3), "Did you mean schemes.p.first_mw?"),
         (premium(timeline=[{"dat": "2020-01-01"}]), "Did you mean schemes.p.timeline[1].date?"),
         (premium(kind="premum"), "no kind of scheme premum. Did you mean premium?"),
