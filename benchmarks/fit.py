@@ -1,6 +1,6 @@
 """How long a fit takes, and whether its intervals hold the values that made the history.
 
-python benchmarks/fit.py [HISTORIES]   (of the coverage study; 20 take about three minutes)
+python benchmarks/fit.py [HISTORIES]   (of the coverage study; 20 take about five minutes)
 """
 
 import sys
