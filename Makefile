@@ -3,7 +3,7 @@ VENV ?= .venv
 BIN := $(VENV)/bin
 LOWEST ?= .venv-lowest
 
-.PHONY: run test lowest lint bench wheel installs
+.PHONY: run test lowest lint docs bench wheel installs
 
 run: $(VENV)/.run
 	$(BIN)/hydrosim run norway --out out/norway --overwrite
@@ -32,6 +32,9 @@ lint: $(VENV)/.lint
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+
+docs: $(VENV)/.lint
+	$(BIN)/mkdocs build --quiet --site-dir out/site
 
 bench: $(VENV)/.test
 	for benchmark in benchmarks/[a-z]*.py; do $(BIN)/python $$benchmark || exit 1; done

@@ -6,17 +6,18 @@ It prints its rows of the table in docs/performance.md, and takes a minute or tw
 import statistics
 import tempfile
 import time
+from pathlib import Path
 
 import numpy as np
 import simpy
 from _memory import peak_mb
-from numba import njit
 
 import hydrosim
 from hydrosim.numerics.days import NEVER
 from hydrosim.plant import dispatch as kernel
 
-REPEATS = 21
+SEEDS = range(1, 16)
+RELEASED = Path(__file__).with_name("norway-0.1.toml")
 AREAS, MINIMUM_LOAD, PART_LOAD_LOSS = 5, 0.1, 0.1
 
 
@@ -27,24 +28,14 @@ def output_mwh(flow, mean_flow, reserved, full_day_mwh):
     return full_day_mwh * load * (1.0 - PART_LOAD_LOSS * (1.0 - load) ** 2)
 
 
-compiled_output_mwh = njit(output_mwh)
-
-
-@njit
-def add_output(flows, area, mean_flow, reserved, full_day_mwh, produced):
-    """Every plant's day, without the books of water and certificates that dispatch keeps."""
-    for n in range(len(area)):
-        mwh = compiled_output_mwh(flows[area[n]], mean_flow[n], reserved[n], full_day_mwh[n])
-        produced[n] += mwh
-
-
 def floor(flows, plants):
     """A bare SimPy clock that calls the model's compiled dispatch once a day. Returns the MWh."""
     area, mean_flow, reserved, full_day_mwh = plants
     env, sites, produced = simpy.Environment(), np.arange(len(area)), []
     schedule = np.array(np.broadcast_arrays(area, 0, NEVER, 0, NEVER))
-    design = np.array([full_day_mwh, mean_flow, reserved])
-    rest = schedule, design, MINIMUM_LOAD, PART_LOAD_LOSS, np.zeros(len(area)), 0 * design
+    turbine = np.broadcast_arrays(area, MINIMUM_LOAD, PART_LOAD_LOSS, 1)[1:]
+    design = np.array([full_day_mwh, mean_flow, reserved, *turbine])
+    rest = schedule, design, np.zeros(len(area)), 0 * design[:3]
 
     def clock():
         for day, today in enumerate(flows):
@@ -53,19 +44,6 @@ def floor(flows, plants):
 
     env.run(env.process(clock()))
     return sum(produced)
-
-
-def output_only(flows, plants):
-    """The same clock with the least that a kernel can do. Returns the same."""
-    env, produced = simpy.Environment(), np.zeros(len(plants[0]))
-
-    def clock():
-        for today in flows:
-            add_output(today, *plants, produced)
-            yield env.timeout(1)
-
-    env.run(env.process(clock()))
-    return produced.sum()
 
 
 def textbook(flows, plants):
@@ -117,46 +95,42 @@ def row(*cells):
     print("|", " | ".join(cells), "|", flush=True)
 
 
-def main():
-    """Each pair is timed in turns, so that a busy machine slows both sides alike."""
-    norway = hydrosim.load("norway", {"output.detail": "full"})
-    settings = norway.settings(norway.variants[0])
-    count, work = settings["licenses"]["count"], rivers_and_plants(settings)
-    run_seconds(norway, 0)
+def against_the_floor():
+    """The scenario of the first release, whose rows have not changed."""
+    scenario = hydrosim.load(RELEASED)
+    work = rivers_and_plants(scenario.settings())
+    run_seconds(scenario, 0)
     produced = floor(*work)
-    assert np.isclose(produced, output_only(*work)), "the two kernels must agree"
-    seeds = range(1, REPEATS + 1)
-    rounds = [
-        (run_seconds(norway, seed), timed(floor, *work)[0], timed(output_only, *work)[0])
-        for seed in seeds
-    ]
-    warm, bare, least = medians(rounds)
-    name = f"A warm `norway` run, {count:,} licenses: {warm:.2f} s"
-    row(name, f"The floor: {bare:.3f} s", f"{warm / bare:.1f} times the time", "at most 6")
-    # A busy host slows the floor's tight loop more than the run, which flatters the medians.
-    best, lowest, _ = map(min, zip(*rounds, strict=True))
-    ratio = f"{best / lowest:.1f} times the time"
-    row(
-        f"The fastest of them: {best:.2f} s",
-        f"The fastest floor: {lowest:.3f} s",
-        ratio,
-        "at most 6",
-    )
-    against = f"The floor without water and certificates: {least:.3f} s"
-    row("The median run", against, f"{warm / least:.1f} times the time", "none")
-    row("Its peak memory", "", f"{peak_mb():.0f} MB", "under 500 MB")
-
+    rounds = [(run_seconds(scenario, seed), timed(floor, *work)[0]) for seed in SEEDS]
+    (warm, bare), (best, lowest) = medians(rounds), map(min, zip(*rounds, strict=True))
+    ratios = f"{warm / bare:.1f} times the time; {best / lowest:.1f} for the fastest of each"
+    row(f"The `norway` of version 0.1: {warm:.2f} s", f"The floor: {bare:.3f} s", ratios)
     slow, also_produced = timed(textbook, *work)
     assert np.isclose(produced, also_produced), "the floor and the textbook design must agree"
-    ratio = f"{slow / warm:.0f} times as fast"
-    row("The median run", f"The textbook design: {slow:.1f} s", ratio, "at least 40")
+    row("The same", f"The textbook design: {slow:.1f} s", f"{slow / warm:.0f} times as fast")
 
-    tenfold = hydrosim.load("norway", {"output.detail": "full", "licenses.count": 10 * count})
-    run_seconds(tenfold, 0)
-    large, small = medians([(run_seconds(tenfold, s), run_seconds(norway, s)) for s in seeds[:3]])
-    name, ratio = f"{10 * count:,} licenses: {large:.2f} s", f"{large / small:.1f} times the time"
-    row(name, f"{count:,} licenses: {small:.2f} s", ratio, "at most 11")
-    row("Its peak memory", "", f"{peak_mb():.0f} MB", "under 2 GB")
+
+def pair(name, scenario, other_name, other, seeds):
+    """Two scenarios, in turns."""
+    run_seconds(scenario, 0), run_seconds(other, 0)
+    one, two = medians([(run_seconds(scenario, s), run_seconds(other, s)) for s in seeds])
+    row(f"{name}: {one:.2f} s", f"{other_name}: {two:.2f} s", f"{one / two:.2f} times the time")
+
+
+def main():
+    """Each pair is timed in turns, so that a busy machine slows both sides alike."""
+    against_the_floor()
+    norway = hydrosim.load("norway", {"ensemble": False})
+    pair("`norway`", norway, "That of version 0.1", hydrosim.load(RELEASED), SEEDS)
+    areas = {f"power.areas.NO{n}": {"spread": 0.2} for n in range(1, 6)}
+    mixed = {"ensemble": False, "licenses.technology": {"hydro": 0.4, "wind": 0.3, "solar": 0.3}}
+    name, scenario = "Three technologies, five prices", hydrosim.load("norway", mixed | areas)
+    pair(name, scenario, "Hydro alone", norway, SEEDS[:9])
+    settings = norway.settings()
+    count, room = 10 * settings["licenses"]["count"], 10 * settings["industry"]["capacity_mw"]
+    tenfold = {"ensemble": False, "licenses.count": count, "industry.capacity_mw": room}
+    pair(f"{count:,} licenses", hydrosim.load("norway", tenfold), "A tenth", norway, SEEDS[:3])
+    row("Peak memory", "", f"{peak_mb():.0f} MB")
 
 
 if __name__ == "__main__":

@@ -12,7 +12,7 @@ from pathlib import Path
 
 RESULTS = "små kraft"
 COMMANDS = [
-    ["run", "norway", "--out", RESULTS, "--runs", "2", "--workers", "2"],
+    ["run", "norway-2026", "--out", RESULTS, "--runs", "2", "--workers", "2"],
     ["sql", RESULTS, "wave_peaks"],
     ["report", RESULTS],
 ]

@@ -11,6 +11,7 @@ from typer.testing import CliRunner
 
 import hydrosim
 from hydrosim.cli import app
+from tests.scenes import play
 
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
@@ -57,10 +58,20 @@ def test_the_tutorial_with_fewer_runs(tmp_path, monkeypatch):
     assert (tmp_path / "out" / "question" / "report.html").exists()
 
 
-def test_links():
-    for page in [ROOT / "README.md", *(ROOT / "docs").rglob("*.md")]:
-        for target in re.findall(r"\]\((?!https?:|#)([^)#]+)", page.read_text("utf-8")):
-            assert (page.parent / target).exists(), f"{page.name} links to {target}"
+def test_each_term_in_the_table_of_schemes_changes_a_run(tmp_path):
+    def money(lines):
+        (tmp_path / "term.toml").write_text(f'extends = "generic"\nend_year = 2031\n{lines}')
+        return tuple(play(scenario=tmp_path / "term.toml").years.eval("support_revenue - tax"))
+
+    manual = (ROOT / "docs" / "schemes.md").read_text("utf-8")
+    rows = re.findall(r"^\| [^|]+ \| `((?:schemes|reforms)\..*)` \|$", manual, re.M)
+    assert len({money(lines) for lines in ["", *rows]}) == len(rows) + 1 > 10
+
+
+def test_the_readmes_links():
+    """`make docs` checks those of the manual."""
+    for target in re.findall(r"\]\((?!https?:|#)([^)#]+)", PAGES[0].read_text("utf-8")):
+        assert (ROOT / target).exists()
 
 
 def test_the_reference_pages_are_what_the_code_says():
