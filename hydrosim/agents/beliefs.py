@@ -53,11 +53,16 @@ def prices(rate: float, growth: float, now: Published, offer: Offer | None = Non
     return _beliefs(rate - growth, *power, float(drift) - growth, volatility, correlation)
 
 
-def expect_yields(projects: Projects, sites: Sites, today: int) -> Projects:
-    """Projects with the price and the output that their river gives reason to expect."""
+def expect_yields(
+    projects: Projects, sites: Sites, today: int, known: tuple[Floats, Floats] | None = None
+) -> Projects:
+    """Projects with the price and the output that their river gives reason to expect.
+
+    `known` are their `Sites.yields_at`, where those have been tabulated.
+    """
     if sites.yields is None:
         return projects
-    capture, growth = sites.yields_at(projects.sites, projects.capacity_mw)
+    capture, growth = known or sites.yields_at(projects.sites, projects.capacity_mw)
     output = np.exp(growth * (today - sites.yields.first_day) / YEAR)
     return projects._replace(
         capture=capture * projects.capture, output=output, output_growth=growth

@@ -11,6 +11,8 @@ from hydrosim.policy.tax import TaxCode
 from hydrosim.valuation.numbers import Floats
 from hydrosim.valuation.taxes import Plant, Taxes, net_cost
 
+_SIZES = np.array([[-np.inf], [np.inf]])
+
 
 class Costing:
     """Tax is linear, so K is a line in the costs of building and of maintenance.
@@ -21,6 +23,7 @@ class Costing:
     def __init__(self, licenses: Licenses) -> None:
         self._licenses, self._start = licenses, licenses.fates.build_days / YEAR
         self._valid_for: tuple[TaxCode, tuple[float, ...]] | None = None
+        self._relief: Floats | None = None
 
     def after_tax(self, projects: Projects, now: Published) -> tuple[Floats, Floats]:
         """The share of their revenue that tax leaves some projects, and their K."""
@@ -37,6 +40,9 @@ class Costing:
 
     def interest_relief(self, projects: Projects) -> Floats:
         """The profit tax that each unit of debt saves, likewise."""
+        if self._relief is None:
+            more = replace(self._taxes, debt_share=self._taxes.debt_share + 1)
+            self._relief = self._table[2] - self._lines(more)[1]
         return np.asarray(self._relief[projects.sites])
 
     def _cells(self, projects: Projects) -> Ints:
@@ -45,26 +51,17 @@ class Costing:
 
     def _tabulate(self, now: Published) -> None:
         """A column for each site below the threshold, and then one for each above it."""
-        table, sizes = self._licenses.table, np.array([[-np.inf], [np.inf]])
-        taxes, rate = (
-            now.taxes.of(table.technology),
-            np.take(now.discount_rates, table.investor_type),
-        )
+        table, life = self._licenses.table, self._licenses.life_years
+        self._taxes, self._relief = now.taxes.of(table.technology), None
+        self._rate = np.take(now.discount_rates, table.investor_type)
         building, upkeep = np.eye(3)[1:, :, None, None]
-        plants = Plant(
-            building, upkeep, now.inflation, self._licenses.life_years, self._start, sizes
-        )
+        self._plants = Plant(building, upkeep, now.inflation, life, self._start, _SIZES)
+        self._threshold = np.broadcast_to(self._taxes.rent_threshold_mva, len(table))
+        kept = np.broadcast_to(self._taxes.kept_share(_SIZES), (2, len(table)))
+        self._table = np.vstack([kept.ravel(), self._lines(self._taxes)])
 
-        def lines(taxes: Taxes) -> Floats:
-            """K at no cost, and its two slopes."""
-            costs = np.reshape(net_cost(plants, rate, taxes), (3, -1))
-            costs[1:] -= costs[0]
-            return costs
-
-        self._threshold = np.broadcast_to(taxes.rent_threshold_mva, len(table))
-        kept = np.broadcast_to(taxes.kept_share(sizes), (2, len(table)))
-        self._table = np.vstack([kept.ravel(), lines(taxes)])
-        if now.extra_debt:
-            self._relief = (
-                self._table[2] - lines(replace(taxes, debt_share=taxes.debt_share + 1))[1]
-            )
+    def _lines(self, taxes: Taxes) -> Floats:
+        """K at no cost, and its two slopes."""
+        costs = np.reshape(net_cost(self._plants, self._rate, taxes), (3, -1))
+        costs[1:] -= costs[0]
+        return costs

@@ -48,6 +48,8 @@ class _Sizes:
     production_mwh: Floats
     cost_factor: Floats
     """The cost per MWh, against that of the licensed size."""
+    yields: tuple[Floats, Floats] | None
+    """The capture and the growth of output, if investors reckon with them."""
     made_for: Ints
     """By size, the number of the scheme that names it; 0 if none does."""
 
@@ -84,7 +86,8 @@ class Sizer:
             investment_cost=licensed.investment_cost * sizes.cost_factor.take(cells),
             made_for=sizes.made_for[size],
         )
-        return expect_yields(projects, self._sites, now.today)
+        known = sizes.yields and (sizes.yields[0].take(cells), sizes.yields[1].take(cells))
+        return expect_yields(projects, self._sites, now.today, known)
 
     def _sizes_under(self, limits: _Limits) -> _Sizes:
         """The table lasts until the law names other sizes."""
@@ -111,7 +114,9 @@ class Sizer:
         cost = np.where(modular, 1.0, cost_of_smaller(share, settings.cost_elasticity) / share)
         made_for = np.array([0] * (1 + len(settings.shares)) + [number for number, _ in limits])
         production = share * self._licenses.table.production_mwh[:, None]
-        return _Sizes(allowed, capacity, production, cost, made_for)
+        every = np.arange(len(largest))[:, None]
+        yields = self._sites.yields and self._sites.yields_at(every, capacity)
+        return _Sizes(allowed, capacity, production, cost, yields, made_for)
 
 
 def _limits(programs: list[Program]) -> _Limits:

@@ -45,12 +45,8 @@ class Worth:
         """Count an offer, of which tax leaves the share `kept`."""
         after_tax = offer.open * (kept if offer.is_taxed else 1.0)
         money = np.empty((4, len(kept)))
-        money[0], money[1], money[2], money[3] = (
-            offer.paid,
-            offer.replaced,
-            offer.moving,
-            offer.unit,
-        )
+        money[0], money[1] = offer.paid, offer.replaced
+        money[2], money[3] = offer.moving, offer.unit
         money *= after_tax
         money[0] += offer.at_stake
         timing = waits(offer), _years_to_deadline(offer.last_order_day, today)

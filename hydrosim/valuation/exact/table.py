@@ -34,10 +34,7 @@ class Table:
         self._values = np.empty((rows, nodes, *self._plane), dtype=np.float32)
         self._costs = np.zeros((rows, nodes + 1, self._plane[1]))
         self._solved = np.zeros(rows, dtype=np.int64)
-
-    @property
-    def bytes_used(self) -> int:
-        return int(self._solved.sum() * self._values[0, 0].nbytes + self._costs.nbytes)
+        self.bytes_used = self._costs.nbytes
 
     def prepare(self, projects: Floats) -> bool:
         """Solve what these projects need, and return whether anything was missing."""
@@ -65,6 +62,7 @@ class Table:
             for index, solution in enumerate(islice(slices, nodes + 1)):
                 self._values[row, max(index - 1, 0)] = solution.value
                 self._costs[row, index] = solution.highest_cost
+        self.bytes_used += int(nodes - self._solved[row]) * self._values[0, 0].nbytes
         self._solved[row] = nodes
 
     @cached_property
