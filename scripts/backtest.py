@@ -1,184 +1,137 @@
-"""Fit `norway` to what Norway built, score the fit, and write docs/backtest.md.
+"""Fit `norway` and `britain-wind`, and give the figures of docs/backtest.md.
 
-    python scripts/backtest.py
+    python scripts/backtest.py [FOLDER]
 
-It takes about ten minutes on two cores, and needs Matplotlib, which the `stats` extra brings. It
-also writes the fitted values into scenarios/norway.toml.
+It takes about half an hour on two cores, and goes on from what FOLDER holds. It writes the bundled
+ensembles and the chart, for which it needs Matplotlib, and prints the tables.
 """
 
-import re
-from concurrent.futures import ProcessPoolExecutor
-from dataclasses import dataclass
-from multiprocessing import get_context
+import json
+import shutil
+import sys
 from pathlib import Path
-from string import Template
 from typing import Any
 
 import matplotlib.pyplot as plt
 import pandas as pd
-from backtest_fit import (
-    PARAMETERS,
-    REGISTER,
-    SCORE_RUNS,
-    SCORE_SEED,
-    UNUSED_GWH,
-    UNUSED_YEAR,
-    Experiment,
-    Outcome,
-    blocks,
-    fit,
-    keys,
-    simulate,
-)
 
+import hydrosim
 from hydrosim.answers.page import COLORS
 
 ROOT = Path(__file__).parents[1]
-FORECAST_TO, HOLDOUT_FROM = 2025, 2013
-EXPERIMENTS = (
-    Experiment("Mixed", 2018, {"non_professional": 0}),
-    Experiment("All NPV", 2018, {"professional": 0, "non_professional": 0}),
-    Experiment("All real options", 2018, {"professional": 1, "non_professional": 1}),
-    Experiment("Mixed, to 2012", HOLDOUT_FROM - 1, {"non_professional": 0}),
-)
+FOLDER = Path(sys.argv[1] if sys.argv[1:] else "out/backtest")
+UNTIL = {"norway": [2009, 2012, 2015, 2018, 2021], "britain-wind": [2009, 2012, 2015]}
+TITLES = {"norway": "Small hydro in Norway", "britain-wind": "Onshore wind in Great Britain"}
+SMALL_WAVE, SEEDS = 20, 30
 
 
-@dataclass(frozen=True)
-class Scored:
-    """An experiment's parameters, and what they build on fresh seeds."""
-
-    name: str
-    values: dict[str, float]
-    outcome: Outcome
-
-    @property
-    def mean(self) -> "pd.Series[float]":
-        return self.outcome.built.mean(axis=1).loc[: REGISTER.index[-1]]
-
-    def misses(self) -> dict[str, tuple[float, float, float]]:
-        """For each aim: history, the model, and the miss that the aim allows."""
-        model, history = blocks(self.mean), blocks(REGISTER)
-        return {
-            **{f"{y} to {y + 2}": (history[y], model[y], 0.25) for y in history.index},
-            "2001 to 2018": (REGISTER.sum(), self.mean.sum(), 0.10),
-            f"Unused in {UNUSED_YEAR}": (UNUSED_GWH, self.outcome.unused_gwh[UNUSED_YEAR], 0.25),
-        }
-
-    def typical_miss(self) -> float:
-        """The root mean square of the relative errors of the blocks and the unused stock."""
-        errors = [m / h - 1 for name, (h, m, _) in self.misses().items() if name != "2001 to 2018"]
-        return (sum(error**2 for error in errors) / len(errors)) ** 0.5
+def rule(name: str) -> dict[str, str]:
+    return {f"investors.{kind}.rule": name for kind in ("professional", "non_professional")}
 
 
-def score(experiment: Experiment) -> Scored:
-    values = fit(experiment)
-    print(experiment.name, values, flush=True)
-    return Scored(experiment.name, values, simulate(values, FORECAST_TO, SCORE_SEED, SCORE_RUNS))
+SHARED: dict[str, dict[str, Any]] = {
+    "Nothing": {},
+    "No quotes": {"licenses.quote_spread": 0},
+    "No limit on building": {"industry": False},
+    "No risk of delay, and no hurry": {"plants.build_risk": 0, "plants.hurry_share": 0},
+    "All follow the NPV rule": rule("npv"),
+    "All follow real options": rule("real_options"),
+}
+CHANGES = {
+    "norway": SHARED
+    | {
+        "Small sites cost no more": {"licenses.scale_economy": 0},
+        "No grid stop": {"licenses.grid_stop": False},
+        "Every license is sold to a professional": {"licenses.professional_share": 1},
+    },
+    "britain-wind": SHARED | {"No time to get ready": {"licenses.ready_years": 0}},
+}
 
 
-def table(header: list[str], rows: list[list[str]]) -> str:
-    return "\n".join(f"| {' | '.join(row)} |" for row in [header, ["---"] * len(header), *rows])
+def fitted(name: str, changes: dict[str, Any], folder: Path, **options: Any) -> dict[str, Any]:
+    """A fit's answer, which is kept. It is empty if no values come near the history."""
+    if not (file := folder.with_suffix(".json")).exists():
+        try:
+            answer = hydrosim.fit(hydrosim.load(name, changes), folder, **options).to_dict()
+        except hydrosim.InputError as error:
+            answer = {"refused": str(error)}
+        file.write_text(json.dumps(answer), "utf-8")
+    return json.loads(file.read_text("utf-8"))
 
 
-def against(model: float, history: float, allowed: float = float("inf")) -> str:
-    error = model / history - 1
-    return f"{model:,.0f} ({error:+.0%})" + " **miss**" * int(abs(error) > allowed)
+def built(answer: dict[str, Any]) -> pd.DataFrame:
+    return pd.DataFrame(answer["years"]).query("series == 'built_mw'").set_index("year")
 
 
-def fit_table(fits: list[Scored]) -> str:
-    rows = [
-        [aim, f"{history:,.0f}", f"±{allowed:.0%}"]
-        + [against(each.misses()[aim][1], history, allowed) for each in fits]
-        for aim, (history, _, allowed) in fits[0].misses().items()
-    ]
-    rows.append(["Typical miss", "", "", *(f"{each.typical_miss():.0%}" for each in fits)])
-    return table(["GWh a year", "History", "Aim", *(each.name for each in fits)], rows)
-
-
-def holdout_table(early: Scored) -> tuple[str, str]:
-    history, model = REGISTER.loc[HOLDOUT_FROM:], early.mean.loc[HOLDOUT_FROM:]
-    naive = pd.Series(REGISTER.loc[HOLDOUT_FROM - 3 : HOLDOUT_FROM - 1].mean(), history.index)
-    rows = [
-        [f"{a} to {b}", f"{history.loc[a:b].sum():,.0f}"]
-        + [against(each.loc[a:b].sum(), history.loc[a:b].sum()) for each in (model, naive)]
-        for a, b in ((2013, 2015), (2016, 2018), (2013, 2018))
-    ]
-    errors = [(each - history).abs().mean() for each in (model, naive)]
-    rows.append(["Mean error of a year", "", *(f"{error:,.0f}" for error in errors)])
-    verdict = "beats" if errors[0] < errors[1] else "does not beat"
-    return table(["GWh a year", "History", "Model", "Naive"], rows), verdict
-
-
-def forecast_table(main: Scored) -> str:
-    years = main.outcome.built.loc[REGISTER.index[-1] + 1 :]
-    years = pd.concat([years, years.sum().to_frame("Total").T])
-    rows = [
-        [
-            str(year),
-            f"{runs.mean():,.0f}",
-            f"{runs.quantile(0.1):,.0f} to {runs.quantile(0.9):,.0f}",
-        ]
-        for year, runs in years.iterrows()
-    ]
-    return table(["Online in", "GWh a year", "80% of runs"], rows)
-
-
-def parameter_table(fits: list[Scored]) -> str:
-    rows = [
-        [each.meaning, f"{each.prior:g} ± {each.doubt:g}", *(f"{f.values[name]:g}" for f in fits)]
-        for name, each in PARAMETERS.items()
-    ]
-    return table(["Parameter", "Prior", *(each.name for each in fits)], rows)
-
-
-def draw(main: Scored, early: Scored) -> None:
+def draw(answers: dict[str, dict[str, Any]]) -> None:
     plt.rcParams.update({"svg.fonttype": "none", "svg.hashsalt": "hydrosim"})
-    figure, axes = plt.subplots(figsize=(8, 4), layout="constrained")
-    built = main.outcome.built
-    axes.bar(REGISTER.index, REGISTER, color="#bbbbbb", label="NVE's register")
-    low, high = built.quantile([0.1, 0.9], axis=1).to_numpy()
-    axes.fill_between(built.index, low, high, color=COLORS[0], alpha=0.2, linewidth=0)
-    axes.plot(built.mean(axis=1), color=COLORS[0], label="Fitted to 2018, with 80% of runs")
-    axes.plot(early.mean, color=COLORS[1], linestyle="--", label="Fitted to 2012")
-    axes.axvline(REGISTER.index[-1] + 0.5, color="black", linewidth=0.6)
-    axes.set(ylabel="GWh a year that came online", xticks=range(2001, FORECAST_TO + 1, 3))
-    axes.spines[["top", "right"]].set_visible(False)
-    figure.legend(loc="outside upper center", ncols=3, frameon=False)
+    figure, panels = plt.subplots(1, 2, figsize=(10, 3.8), layout="constrained")
+    for axes, (name, answer) in zip(panels, answers.items(), strict=True):
+        years = built(answer)
+        axes.bar(years.index, years.history, color="#bbbbbb", label="What was built")
+        axes.fill_between(years.index, years.low, years.high, color=COLORS[0], alpha=0.2, lw=0)
+        axes.plot(years["mean"], color=COLORS[0], label="Fitted to all years, with 80% of runs")
+        for _, ahead in pd.DataFrame(answer["forecasts"]).groupby("until"):
+            label = "Forecasts, each from the years before it"
+            axes.plot(ahead.year, ahead["median"], ".--", color=COLORS[1], label=label)
+        axes.set(title=TITLES[name], ylabel="MW that came online", xticks=years.index[2::5])
+        axes.spines[["top", "right"]].set_visible(False)
+    lines = dict(zip(*reversed(panels[0].get_legend_handles_labels()), strict=True))
+    figure.legend(lines.values(), lines, loc="outside lower center", ncols=3, frameon=False)
     figure.savefig(ROOT / "docs" / "backtest.svg", metadata={"Date": None, "Creator": None})
 
 
-def write_scenario(overrides: dict[str, Any]) -> None:
-    """Put the fitted values on the lines of norway.toml that are marked for them."""
-    path, lines, section = ROOT / "scenarios" / "norway.toml", [], ""
-    for line in path.read_text("utf-8").splitlines():
-        if header := re.match(r"\[([\w.]+)\]", line):
-            section = header[1]
-        if line.endswith("# fitted"):
-            value = overrides[f"{section}.{(key := line.split()[0])}"]
-            if isinstance(value, dict):
-                shares = ", ".join(f"{rule} = {share:g}" for rule, share in value.items())
-                value = f"{{ {shares} }}" if len(value) > 1 else f'"{next(iter(value))}"'
-            line = f"{key} = {value}  # fitted"
-        lines.append(line)
-    path.write_text("\n".join(lines) + "\n", "utf-8")
+def check_norway(history: pd.Series) -> None:
+    """The bundled scenario, with its own certificate market, on other seeds than the fit's."""
+    steps = hydrosim.load("norway").settings()["schemes"]["certificates"]["timeline"]
+    lasting = [step for step in steps if "online_by" not in step["terms"]]
+    variants = {
+        "no-support": {"schemes": {}},
+        "as-it-was": {},
+        "no-deadline": {"schemes": {"certificates": {"online_by": False, "timeline": lasting}}},
+    }
+    scenario = hydrosim.load("norway", {"end_year": 2025, "variants": variants})
+    if not (FOLDER / "check").exists():
+        hydrosim.run(scenario, FOLDER / "check", seed=1, runs=SEEDS)
+    results = hydrosim.open(FOLDER / "check")
+    mw = results.sql(f"""
+        select variant, year(online_date) as year, sum(capacity_mw) / {SEEDS} as mw
+        from investments join runs using (run_id) group by all
+    """).pivot(index="year", columns="variant", values="mw")
+    mw = mw.loc[history.index].assign(history=history)
+    print(mw.round().T.to_string(), mw.sub(history, axis=0).abs().mean(), mw.loc[2019:2024].sum())
+    print(results.sql("select variant, unused_gwh from unused_licenses where year = 2016"))
+    print(results.sql("select variant, columns('^added_gwh($|_low|_high)') from variant_measures"))
+    for first, last in ((2006, 2009), (2013, 2015)):
+        used = results.sql(f"""
+            select sum(licenses.capacity_mw) filter (year(online_date) <= year(granted_date) + 5)
+                / sum(licenses.capacity_mw)
+            from licenses left join investments using (run_id, license_id) join runs using (run_id)
+            where variant = 'as-it-was' and year(granted_date) between {first} and {last}
+        """)
+        print(f"Granted {first} to {last}: {used.iloc[0, 0]:.0%} runs within five years")
+
+
+def main() -> None:
+    FOLDER.mkdir(parents=True, exist_ok=True)
+    answers = {name: fitted(name, {}, FOLDER / name, until=years) for name, years in UNTIL.items()}
+    for name, answer in answers.items():
+        shutil.copy(
+            FOLDER / name / "ensemble.csv", ROOT / "scenarios" / "ensembles" / f"{name}.csv"
+        )
+        for table in ("estimates", "misses", "scores", "overall"):
+            print(pd.DataFrame(answer[table]).round(3).to_string(index=False), end="\n\n")
+    draw(answers)
+    check_norway(built(answers["norway"]).history.dropna())
+    for name, changes in CHANGES.items():
+        for number, (label, keys) in enumerate(changes.items()):
+            answer = fitted(name, keys, FOLDER / f"{name}-{number}", runs=SMALL_WAVE)
+            years = None if "refused" in answer else built(answer)
+            error = (
+                "out of reach" if years is None else (years["mean"] - years.history).abs().mean()
+            )
+            print(name, label, error, sep=" | ", flush=True)
 
 
 if __name__ == "__main__":
-    with ProcessPoolExecutor(mp_context=get_context("spawn")) as pool:
-        main, npv, options, early = fits = list(pool.map(score, EXPERIMENTS))
-    write_scenario(keys(main.values))
-    draw(main, early)
-    holdout, verdict = holdout_table(early)
-    better, worse = sorted((npv, options), key=Scored.typical_miss)
-    page = Template(Path(__file__).with_name("backtest_page.md").read_text("utf-8")).substitute(
-        runs=SCORE_RUNS,
-        errors=fit_table(fits[:3]),
-        better=f"*{better.name}* misses by {better.typical_miss():.0%}",
-        worse=f"*{worse.name}* by {worse.typical_miss():.0%}",
-        holdout=holdout,
-        verdict=verdict,
-        forecast=forecast_table(main),
-        parameters=parameter_table(fits),
-    )
-    (ROOT / "docs" / "backtest.md").write_text(page, "utf-8")
-    print(page)
+    main()
