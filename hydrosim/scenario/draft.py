@@ -53,6 +53,15 @@ class Draft:
         swept = [("", override({}, self.at(point)))]
         return replace(self, drawn=tuple(key for key in self.drawn if leave_alone(swept, key)))
 
+    def settled(self, variant: Variant) -> "Draft":
+        """The same, with any change that a later start made written into its document, which is all
+        that a stored study keeps."""
+        licenses = variant.settings.licenses
+        if lookup(self.document, "licenses.count") in (None, licenses.count):
+            return self
+        keys = {f"licenses.{key}": getattr(licenses, key) for key in ("count", "waiting_at_start")}
+        return replace(self, document=override(self.document, keys))
+
     def written(self) -> Layers:
         """Its layers, without the keys that belong to the study or to other variants."""
         fields = ScenarioSettings.model_fields

@@ -25,7 +25,8 @@ def with_later_start(
         )
         return settings, [*notes, note]
     weights = {each: in_year(licenses.arrivals, each) for each in licenses.grant_years(year)}
-    each_weight = licenses.count * (1 - licenses.waiting_at_start) / (sum(weights.values()) or 1)
+    written = _last("licenses.count", layers) * (1 - _last("licenses.waiting_at_start", layers))
+    each_weight = written / (sum(weights.values()) or 1)
     coming, waiting = (
         round(each_weight * sum(weight for y, weight in weights.items() if first <= y < stop))
         for first, stop in ((start, float("inf")), (start - licenses.term_years, start))
@@ -38,6 +39,10 @@ def with_later_start(
         "built before are left out, unless [fleet] has them, as it does in norway-2026."
     )
     return settings.model_copy(update={"licenses": licenses}), notes
+
+
+def _last(key: str, layers: Layers) -> float:
+    return float(next((v for _, layer in layers[::-1] if (v := lookup(layer, key)) is not None), 0))
 
 
 def _start_when_set(key: str, layers: Layers, default: int) -> int:

@@ -181,6 +181,8 @@ def assemble(
             notes |= dict.fromkeys(variant.notes)
             written.append((variant, [*draft.written(), ("--set", override({}, draft.at(point)))]))
     notes |= dict.fromkeys(idle_notes(written))
+    if all(axis.key != "licenses.count" for axis in sweep.axes):
+        drafts = [draft.settled(first[draft.name]) for draft in drafts]
     for draft in drafts:
         for variant in check_sets(ensemble, draft, files, next(sweep.probes())):
             specimens.setdefault(_code_named(variant), variant)

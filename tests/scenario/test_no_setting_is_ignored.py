@@ -115,6 +115,14 @@ def test_a_later_start_keeps_each_years_grants_and_says_so():
     assert "written for a start in 2001" in notes
 
 
+def test_a_run_with_a_later_start_can_be_repeated(tmp_path):
+    scenario = hydrosim.load("norway-no-support", {"start_year": 2026, "end_year": 2026})
+    stored = hydrosim.run(scenario, tmp_path / "out").sql("from licenses")
+    assert (
+        hydrosim.repeat(tmp_path / "out", 0, tmp_path / "again").sql("from licenses").equals(stored)
+    )
+
+
 def test_generic_in_another_currency_has_nothing_norwegian(tmp_path):
     results = hydrosim.run(hydrosim.load("generic", {"currency": "PLN"}), tmp_path / "out")
     taxes = "select sum(abs(rent_tax) + natural_resource_tax + property_tax) from plant_years"
