@@ -22,6 +22,12 @@ from hydrosim.scenario.schema import WORDING, ScenarioSettings
 
 _RATE, _MONEY, _PLAIN = "%", "{currency} per MWh", ""
 _COST = "{currency} per MWh a year, at {price_year} prices"
+_SOURCES = {
+    "Nygård": "Nygård is her thesis, Investment in hydropower plants under uncertainty "
+    "(NTNU, 2013).",
+    "NVE": "NVE is the Norwegian Water Resources and Energy Directorate, which keeps the plant "
+    "register.",
+}
 _MAIN = (
     ("licenses.file", "Licenses, from a file", _PLAIN),
     ("licenses.count", "Licenses", _PLAIN),
@@ -102,10 +108,8 @@ def main_assumptions(manifest: Manifest, baseline: str) -> Listing:
         low, high = (_shown(float(f"{end:.3g}"), unit) for end in np.quantile(values, [0.1, 0.9]))
         source = "Fitted to history. Each run draws a set, and eight in ten lie in this range."
         rows.append([Cell(label), Cell(f"{low} to {high}"), Cell(source)])
-    caption = (
-        "Nygård is her thesis, Investment in hydropower plants under uncertainty (NTNU, 2013). NVE "
-        "is the Norwegian Water Resources and Energy Directorate, which keeps the plant register."
-    )
+    sources = " ".join(row[-1].text for row in rows)
+    caption = " ".join(meaning for name, meaning in _SOURCES.items() if name in sources)
     header = [Cell("Assumption"), Cell("Value"), Cell("Source")]
     return Listing("Main assumptions", header, rows, caption, words=3)
 
