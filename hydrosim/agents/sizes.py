@@ -115,7 +115,7 @@ class Sizer:
         made_for = np.array([0] * (1 + len(settings.shares)) + [number for number, _ in limits])
         production = share * self._licenses.table.production_mwh[:, None]
         every = np.arange(len(largest))[:, None]
-        yields = self._sites.yields and self._sites.yields_at(every, capacity)
+        yields = self._sites.yields_at(every, capacity) if self._sites.yields else None
         return _Sizes(allowed, capacity, production, cost, yields, made_for)
 
 
