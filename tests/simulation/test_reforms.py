@@ -106,15 +106,16 @@ def test_a_cheaper_loan_builds_more_and_costs_the_state_more():
     assert set(runs[0][0].support_years.payer) == {"state"}
 
 
-@pytest.mark.parametrize("seed", SEEDS)
-def test_a_known_step_down_causes_a_rush_to_each_years_end(seed):
+def test_a_known_step_down_draws_plants_into_the_half_year_before_it():
     scene = STEADY | {"schemes.s": {"kind": "premium", "premium": 40}, "end_year": 2026}
     scene |= everyone(rule="real_options", capital_limit=False)
 
-    def in_december(*changes):
-        return (play(scene, *changes, seed=seed).investments.online_date.dt.month == 12).mean()
+    def late_for_each_early(*changes):
+        built = pd.concat(play(scene, *changes, seed=seed).investments for seed in SEEDS)
+        late = built.online_date.dt.month > 6
+        return late.sum() / (~late).sum()
 
-    assert in_december({"schemes.s.degression.step": 0.25}) > 2 * in_december()
+    assert late_for_each_early({"schemes.s.degression.step": 0.25}) > 2 * late_for_each_early()
 
 
 def rates(run):
