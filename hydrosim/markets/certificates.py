@@ -12,7 +12,7 @@ from hydrosim.markets.paths import replay_then_drift
 from hydrosim.markets.quotas import MWH_PER_TWH, Quotas, yearly_surprises
 from hydrosim.markets.settings import CertificateSettings, QuotaReview
 from hydrosim.numerics.compiled import kernel
-from hydrosim.numerics.days import YEAR, Calendar, Ints, new_year
+from hydrosim.numerics.days import YEAR, Calendar, Ints, date_of, new_year
 from hydrosim.numerics.streams import Streams
 from hydrosim.valuation.numbers import Floats
 
@@ -69,6 +69,7 @@ class CertificateMarket:
         self._quoted = _quoted_prices(settings, calendar, streams, power_shocks)
         self._charter = Charter(0, 0, 0, 0, 0)
         self._forecast: Forecast | None = None
+        self._hydro: Hydro
         self._forecast_day, self._expected_net, self._last_price = 0, 0.0, 0.0
         self.price, self._long_run, self.penalty, self.bank = np.zeros((4, len(calendar)))
         """By day; 0 while the market is closed."""
@@ -94,13 +95,20 @@ class CertificateMarket:
         self._owed = np.repeat(self.quotas.actual / lengths, lengths)
 
     def review_quotas(self, rule: QuotaReview, today: int) -> float:
-        """Let the regulator correct the last forecast's balance. Returns the certificates added."""
+        """Let the regulator correct the last forecast's balance. Returns the certificates added.
+
+        It asks for no certificate before that is issued: a later surplus waits for a later review.
+        """
         if (forecast := self._forecast) is None:
             return 0.0
-        closing_bank = forecast.surplus + forecast.supply - forecast.demand
-        excess = closing_bank - rule.margin_twh * MWH_PER_TWH
-        if forecast.entry and forecast.entry.closed_at is None:
-            excess = max(excess, 0.0)
+        margin = rule.margin_twh * MWH_PER_TWH
+        excess = forecast.surplus + forecast.supply - forecast.demand - margin
+        if excess > 0:
+            stop = new_year(date_of(today).year + 1 + rule.over_years)
+            demand, supply = self._balance(self._forecast_day, stop)
+            excess = min(excess, max(forecast.surplus + supply - demand - margin, 0.0))
+        elif forecast.entry and forecast.entry.closed_at is None:
+            excess = 0.0
         added = self.quotas.review(rule, today, rule.correction * excess)
         self.revise_quotas(today)
         return added
@@ -181,32 +189,44 @@ class CertificateMarket:
         first, stop = self._charter.starts - self._first_day, self._charter.stops - self._first_day
         return max(float(self._demand[max(first, 0) : stop].mean()) * YEAR, 1.0)
 
-    def _renew_forecast(self, today: int, hydro: Hydro, power_price: float) -> None:
-        def balance(stop: int) -> tuple[float, float]:
-            rows = slice(today - self._first_day, stop - self._first_day)
-            certified = hydro.production_mwh, hydro.certified_from, hydro.certified_until
-            ours = expected_certificates(*certified, today, stop)
-            return float(self._demand[rows].sum()), float(self._supply[rows].sum() + ours)
+    def _proven_cost(self, curves: list[CostCurve]) -> float:
+        """How far up its curve the cheapest competitor that has entered has had to go.
 
+        A license of ours that looks cheaper was passed over at that price, and so does not set it.
+        """
+        pairs = zip(self._technologies, curves, strict=True)
+        entered = (c.lowest_cost for each, c in pairs if each.ordered_mwh and c.potential_mwh)
+        return min(entered, default=-np.inf)
+
+    def _balance(self, first: int, stop: int) -> tuple[float, float]:
+        """The obligations and the certificates that are expected from `first` to before `stop`."""
+        hydro, stop = self._hydro, min(stop, self._charter.stops)
+        rows = slice(first - self._first_day, stop - self._first_day)
+        certified = hydro.production_mwh, hydro.certified_from, hydro.certified_until
+        ours = expected_certificates(*certified, first, stop)
+        return float(self._demand[rows].sum()), float(self._supply[rows].sum() + ours)
+
+    def _renew_forecast(self, today: int, hydro: Hydro, power_price: float) -> None:
+        self._hydro = hydro
         charter = self._charter
         lead = max([hydro.build_days, *(each.build_days for each in self._technologies)])
         entry = self._forecast.entry if self._forecast else None
         if earning_days := self._earning_days(today, today + lead):
             curves = [hydro.waiting(), *(each.curve(today) for each in self._technologies)]
             if any(curve.potential_mwh for curve in curves):
-                entry = Entry(
-                    *merit_order(curves), earning_days / YEAR, charter.duration_days / YEAR
-                )
+                volumes, costs = merit_order(curves)
+                costs = np.maximum(costs, self._proven_cost(curves[1:])).tolist()
+                entry = Entry(volumes, costs, earning_days / YEAR, charter.duration_days / YEAR)
         elif entry and entry.closed_at is None:
             entry = replace(entry, closed_at=power_price)
         self._forecast = Forecast(
             self.ledger.surplus,
-            *balance(charter.stops),
-            *balance(min(today + lead, charter.stops)),
+            *self._balance(today, charter.stops),
+            *self._balance(today, today + lead),
             mean_obligation=self._mean_obligation(),
             entry=entry,
         )
-        owed, issued = balance(today + 1)
+        owed, issued = self._balance(today, today + 1)
         self._forecast_day, self._expected_net = today, issued - owed
         self.outdated = False
 

@@ -194,7 +194,8 @@ class QuotaReview(Settings):
     correction: Share = 1
     """The share of the expected imbalance that a review corrects."""
     over_years: Annotated[int, Field(ge=1, le=50)] = 4
-    """The correction is spread over this many years after the review's."""
+    """The correction is spread over this many years after the review's, and adds no more than
+    is expected to be in the bank by their end."""
 
     @model_validator(mode="after")
     def _dates_in_order(self) -> Self:

@@ -109,6 +109,29 @@ def test_a_regulator_takes_up_a_surplus_and_so_holds_up_the_price():
     assert active.market_days.certificate_price.mean() > idle.market_days.certificate_price.mean()
 
 
+def test_a_regulator_asks_for_no_certificate_before_it_is_issued():
+    """A surplus of 1 TWh a year for 21 years is not owed within two."""
+    glut = market(pricing="market", quota=0.01, other_supply_twh=2, supply_spread=0)
+    rule = {"dates": ["2022-06-01"], "over_years": 2, "margin_twh": 1}
+    changes = {"certificates.review": rule, "certificates.consumption_spread": 0}
+    years = play(glut, changes, {"licenses.count": 1}).certificate_years.set_index("year")
+    assert years.shortfall.sum() == 0
+    assert years.closing_bank[2024] == pytest.approx(1e6, rel=0.05)
+
+
+def test_a_market_in_balance_is_priced_by_its_last_entrant_and_not_by_licenses_passed_over():
+    wind = {"potential_twh": 4, "lowest_cost": 60, "highest_cost": 80, "cost_year": 2020}
+    quota = dict.fromkeys(range(2020, 2024), 0) | dict.fromkeys(range(2024, 2041), 0.02)
+    calm = {"consumption_spread": 0, "supply_spread": 0, "bank_sensitivity": 0}
+    scheme = market(pricing="market", competitors={"wind": wind}, **calm)
+    blocked = {"licenses.count": 10, "licenses.grid.share": 1, "licenses.cost_spread": 0.6}
+    still = {"power.volatility": 0, "power.drift": 0, "certificates.buyers.all.quota": quota}
+    run = play(scheme, blocked, still, {"licenses.last_grant_year": 2020, "end_year": 2026})
+    last_entrant = 60 + 20 * run.years.competitors_twh.iloc[-1] / 4
+    price = run.certificate_years.mean_price.iloc[-3]
+    assert price == pytest.approx(last_entrant - 40, rel=0.2)
+
+
 def test_a_quota_that_cannot_be_met_drives_the_price_to_the_penalty():
     run = play(market(pricing="market", quota=0.05, highest_penalty=80))
     assert (run.certificate_years.shortfall > 0).all()
