@@ -1,6 +1,6 @@
 -- What do investors earn, and how many get into trouble, by type and rule?
--- Over the plants that have run for a year, and the runs that have any. A share is of all the runs'
--- plants together, so that it times `plants` is a mean count.
+-- Over the plants that have run for a year, and the runs that have any. A return or a share is of all
+-- the runs' plants together, so that a share times `plants` is a mean count.
 -- investor_type, rule: of the owner.
 -- plants: how many, with a run that has none counted as zero.
 -- required_return: what the owners asked, a year, weighted by investment.
@@ -19,8 +19,10 @@ by_run as (
     select
         run_id, investor_type, rule,
         count(*) as built,
-        sum(required * capex) / sum(capex) filter (required is not null) as required_return,
-        sum(realized_return * capex) / sum(capex) filter (realized_return is not null) as realized,
+        sum(required * capex) as asked,
+        sum(capex) filter (required is not null) as ordered,
+        sum(realized_return * capex) as earned,
+        sum(capex) filter (realized_return is not null) as invested,
         count(*) filter (realized_return < required) as below,
         count(*) filter (debt_cover < 1) as short,
         count(*) filter (promise_broken) as broken
@@ -36,14 +38,18 @@ select
     investor_type,
     rule,
     sum(built) / any_value(size) as plants,
-    avg(required_return) as required_return,
-    avg(realized) as realized_return,
-    stddev(realized) / sqrt(count(realized)) as realized_return_se,
-    quantile_cont(realized, 0.1) as realized_return_p10,
-    quantile_cont(realized, 0.9) as realized_return_p90,
+    sum(asked) / sum(ordered) as required_return,
+    sum(earned) / sum(invested) as realized_return,
+    -- The delta method for a ratio of two means.
+    sqrt(abs(
+        var_samp(earned)
+        - 2 * realized_return * covar_samp(earned, invested)
+        + realized_return ** 2 * var_samp(invested)
+    ) / count(earned)) / avg(invested) as realized_return_se,
+    quantile_cont(earned / invested, 0.1) as realized_return_p10,
+    quantile_cont(earned / invested, 0.9) as realized_return_p90,
     sum(below) / sum(built) as below_required,
     sum(short) / sum(built) as short_of_debt_service,
-    -- The delta method for a ratio of two means.
     sqrt(abs(
         var_samp(short)
         - 2 * short_of_debt_service * covar_samp(short, built)

@@ -13,7 +13,7 @@ from hydrosim.valuation.numbers import Floats
 
 BATCH = 8
 # A fixed span keeps a run's early years the same, whenever it ends.
-_SWING_DAYS, _SWINGS = 15 * 365, 4
+_SWING_DAYS, _SWINGS = 10 * 365, 4
 
 
 class Stratified(np.random.Generator):

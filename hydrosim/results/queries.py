@@ -16,6 +16,7 @@ CONVENTIONS = (
     "A named query has rows for each variant and point of a sweep, and its numbers are means over "
     "the runs. A column that ends in _se is a standard error; _low and _high bound a 95% interval; "
     "_p10, _p50 and _p90 are percentiles of the runs. Money is nominal, in the scenario's currency."
+    " Only variant_measures credits stratified sampling; the other errors are on the safe side."
 )
 
 

@@ -24,6 +24,8 @@ _MEASURES = (
     ("  paid by the state", "{paid_by_state:,.0f}"),
     ("  discounted to {start_year}", "{discounted_support:,.0f}"),
     ("    standard error", "{discounted_support_se:,.0f}"),
+    ("    in the dearest tenth of runs", "{discounted_support_tail:,.0f}"),
+    ("    the whole certificate market", "{discounted_certificate_bill:,.0f}"),
     ("Tax revenue, M{currency}", "{tax:,.0f}"),
     ("Investors' return", "{realized_return:.1%}"),
     ("Plants short of debt service", "{plants_short_of_debt_service:,.0f}"),
@@ -49,7 +51,7 @@ _SWEEP_MEASURES = (
     ("Added GWh", "{added_gwh:+,.0f}"),
     ("95% interval", "{added_gwh_low:+,.0f} to {added_gwh_high:+,.0f}"),
 )
-_MONEY = r"^((discounted_)?support|tax)(_se)?$|^paid_by_"
+_MONEY = r"^((discounted_)?support|tax)(_se|_tail)?$|^paid_by_|_bill$"
 
 
 def summarize(sql: Sql, manifest: dict[str, Any]) -> str:

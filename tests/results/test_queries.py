@@ -8,6 +8,7 @@ from datetime import date
 from pathlib import Path
 
 import duckdb
+import numpy as np
 import pandas as pd
 import pytest
 from scipy import stats
@@ -141,7 +142,10 @@ def test_variant_measures(tiny):
         paid_by_consumers=[270],
         paid_by_state=[30],
         tax=[50],
-        realized_return=[((0.08 * 160 + 0.05 * 80) / 240 + 0.02) / 2],
+        realized_return=[(0.08 * 160 + 0.05 * 80 + 0.02 * 200) / 440],
+        added_tax=[(80 - 10 + 20) / 2],
+        discounted_certificate_bill=[0.5 * (4e6 * 10 + 3e6 * 30 + 1e6 * 45) / 2],
+        discounted_support_tail=[NAN],
         plants_short_of_debt_service=[0.5],
         plants_let_down=[0.5],
         added_gwh=[19],
@@ -162,23 +166,23 @@ def test_variant_measures(tiny):
     )
 
 
-@pytest.mark.parametrize("pairs", [3, 6, 7, 40])
-def test_paired_intervals_are_students(tmp_path, pairs):
-    content, sizes = tiny_store.tables(), [float(n * n % 7 + 1) for n in range(pairs)]
-    base, other = content["runs"][:2]
-    content["runs"] = [
-        run | {"run_id": 2 * n + run["run_id"], "replication": n}
-        for n in range(pairs)
-        for run in (base, other)
-    ]
-    content["years"] = [content["years"][0] | {"run_id": run} for run in range(2 * pairs)]
-    content["investments"] = [
-        content["investments"][0] | {"run_id": 2 * n + 1, "production_gwh": size}
-        for n, size in enumerate(sizes)
-    ]
-    found = aid(tiny_store.write(tmp_path, content), "variant_measures").iloc[0]
-    expected = stats.ttest_1samp(sizes, 0).confidence_interval()
+@pytest.mark.parametrize(
+    ("pairs", "batch", "together"),
+    [(3, None, 1), (6, None, 1), (7, None, 1), (40, None, 1), (24, 8, 1), (40, 8, 8)],
+)
+def test_paired_intervals_are_students_on_runs_or_on_enough_batches(
+    tmp_path, pairs, batch, together
+):
+    sizes = np.arange(pairs) ** 2 % 7 + 1.0
+    results = tiny_store.write_runs(tmp_path, {"none": 0 * sizes, "aid": sizes}, batch=batch)
+    found = aid(results, "variant_measures").iloc[0]
+    expected = stats.ttest_1samp(sizes.reshape(-1, together).mean(1), 0).confidence_interval()
     assert [found.added_gwh_low, found.added_gwh_high] == pytest.approx(expected, abs=1e-3)
+
+
+def test_the_tail_is_the_mean_of_the_dearest_tenth(tmp_path):
+    results = tiny_store.write_runs(tmp_path, {"aid": [1] * 25}, support={"aid": range(25)})
+    check(aid(results, "variant_measures"), discounted_support_tail=[(24 + 23) / 2])
 
 
 def test_a_run_whose_baseline_failed_is_counted_but_not_compared(tmp_path):
@@ -204,13 +208,23 @@ def test_captured_prices(tiny):
     check(prices, spot_price=[40] * 3, captured_price=[NAN, 34, 40], capture_rate=[NAN, 0.85, 1])
 
 
+def test_a_captured_price_weighs_each_mwh_alike_and_not_each_run(tmp_path):
+    content = tiny_store.tables()
+    # Run 1 sells 20,000 MWh at 36. Run 3 now sells 5,000 at 20, when its spot price is 25.
+    content["years"][3 * 6 + 4] |= {"production_mwh": 5e3, "power_revenue": 1e5, "spot_price": 25}
+    found = aid(tiny_store.write(tmp_path, content), "captured_prices").query("year == 2024")
+    check(found, captured_price=[820 / 25], capture_rate=[820 / (20 * 40 + 5 * 25)])
+    check(found, captured_price_se=[stats.sem([720 - 32.8 * 20, 100 - 32.8 * 5]) / 12.5])
+
+
 def test_returns_and_distress(tiny):
+    pooled = (0.08 * 160 + 0.02 * 200) / 360
     check(
         aid(tiny, "returns_and_distress"),
         plants=[1, 0.5],
         required_return=[0.05, 0.06],
-        realized_return=[0.05, 0.05],
-        realized_return_se=[0.03, NAN],
+        realized_return=[pooled, 0.05],
+        realized_return_se=[stats.sem([(0.08 - pooled) * 160, (0.02 - pooled) * 200]) / 180, NAN],
         below_required=[0.5, 1],
         short_of_debt_service=[0.5, 0],
         let_down=[0.5, 0],

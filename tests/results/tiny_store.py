@@ -97,9 +97,10 @@ def tables(aid="aid"):
             (3, 2024, "p", "consumers", 200, 20000, 0),
         ),
         "certificate_years": rows(
-            "run_id year issued obligation shortfall closing_bank mean_price",
-            (1, 2024, 5e6, 4e6, 0, 1e6, 10),
-            (3, 2024, 3e6, 4e6, 1e6, 0, 30),
+            "run_id year issued obligation cancelled shortfall closing_bank mean_price "
+            "penalty_price",
+            (1, 2024, 5e6, 4e6, 4e6, 0, 1e6, 10, 15),
+            (3, 2024, 3e6, 4e6, 3e6, 1e6, 0, 30, 45),
         ),
         "returns": rows(
             "run_id license_id realized_return debt_cover support_revenue promise_broken",
@@ -151,3 +152,24 @@ def write_sweep(folder, key="inflation"):
                 row["production_gwh"] *= 2
         table += copies
     return write(folder, content, {key: [0.01] * 4 + [0.03] * 4})
+
+
+def write_runs(folder, gwh, support=None, tax=None, batch=None, **manifest):
+    """A store in which each variant builds, gets and pays these amounts, one for each replication.
+
+    All of it happens in one year, without discounting.
+    """
+    tiny = tables()
+    content = {"runs": [], "years": [], "investments": [], "licenses": []}
+    for variant, amounts in gwh.items():
+        for n, amount in enumerate(map(float, amounts)):
+            run = {"run_id": len(content["runs"])}
+            case = {"variant": variant, "replication": n, "is_baseline": variant == "none"}
+            year = {"year": 2023, "production_mwh": 1000 * amount, "discount_factor": 1}
+            for column, given in (("support_revenue", support), ("tax", tax)):
+                year[column] = given[variant][n] if variant in (given or {}) else 0
+            content["runs"] += [tiny["runs"][0] | run | case | {"batch": batch and n // batch}]
+            content["years"] += [tiny["years"][0] | run | year]
+            content["licenses"] += [tiny["licenses"][1] | run]
+            content["investments"] += [tiny["investments"][0] | run | {"production_gwh": amount}]
+    return write(folder, content, **manifest)
