@@ -7,7 +7,7 @@ LOWEST ?= .venv-lowest
 
 run: $(VENV)/.run
 	$(BIN)/hydrosim run norway --out out/norway --overwrite
-	$(BIN)/hydrosim run scheme-comparison --out out/scheme-comparison --runs 8 --overwrite
+	$(BIN)/hydrosim run scheme-comparison --out out/scheme-comparison --runs 32 --overwrite
 	$(BIN)/hydrosim report out/norway
 	$(BIN)/hydrosim report out/scheme-comparison
 

@@ -4,12 +4,14 @@ import os
 import textwrap
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
-from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from hydrosim.answers import text
 from hydrosim.answers.charts import Chart
 from hydrosim.answers.figures import Figure, Table, jsonable
+
+if TYPE_CHECKING:
+    import plotly.graph_objects as go
 
 _WIDTH = 80
 
@@ -46,8 +48,8 @@ class Answer:
         blocks += [textwrap.fill(note, _WIDTH) for note in self.notes]
         return "\n\n".join(block for block in blocks if block)
 
-    def plot(self, path: str | os.PathLike[str]) -> None:
-        """Write the charts to one HTML file, which needs no network."""
-        from hydrosim.answers.page import write_page
+    def plot(self, path: str | os.PathLike[str] | None = None) -> "go.Figure | None":
+        """The charts as a Plotly figure, or written to an HTML file that needs no network."""
+        from hydrosim.answers.page import plot
 
-        write_page(Path(path), self.headline, self.charts, str(self).partition("\n")[2])
+        return plot(path, self.headline, self.charts, str(self).partition("\n")[2])

@@ -1,11 +1,13 @@
 """Charts as one HTML page, with Plotly embedded."""
 
 import html
+import os
 from collections.abc import Callable, Sequence
 from pathlib import Path
 
 import numpy as np
 import plotly.graph_objects as go
+from plotly.subplots import make_subplots
 
 from hydrosim.answers.charts import Chart, Series
 from hydrosim.errors import InputError
@@ -23,8 +25,35 @@ _PAGE = """<!doctype html>
 """
 
 
-def write_page(path: Path, headline: str, charts: Callable[[], Sequence[Chart]], text: str) -> None:
-    """Write the headline, the charts and a printed answer to `path`."""
+def plot(
+    path: str | os.PathLike[str] | None,
+    headline: str,
+    charts: Callable[[], Sequence[Chart]],
+    text: str,
+) -> go.Figure | None:
+    """Write the charts and a printed answer to `path`. Without one, return them as one figure."""
+    if path is None:
+        return _stacked(charts())
+    _write_page(Path(path), headline, charts, text)
+    return None
+
+
+def _stacked(charts: Sequence[Chart]) -> go.Figure:
+    if len(charts) < 2:
+        return _figure(charts[0]) if charts else go.Figure()
+    whole = make_subplots(len(charts), subplot_titles=[chart.title for chart in charts])
+    for row, part in enumerate(map(_figure, charts), start=1):
+        legend = "legend" if row == 1 else f"legend{row}"
+        whole.add_traces(part.update_traces(legend=legend).data, rows=row, cols=1)
+        whole.update_xaxes(part.layout.xaxis, row=row).update_yaxes(part.layout.yaxis, row=row)
+        top = whole.get_subplot(row, 1).yaxis.domain[1]
+        whole.update_layout({legend: {"y": top, "yanchor": "top"}})
+    return whole.update_layout(template="plotly_white", height=420 * len(charts))
+
+
+def _write_page(
+    path: Path, headline: str, charts: Callable[[], Sequence[Chart]], text: str
+) -> None:
     if path.suffix.lower() not in (".html", ".htm"):
         raise InputError(
             f"{path}: plots are written as HTML. Name the file {path.stem or 'plot'}.html; "

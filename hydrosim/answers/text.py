@@ -7,6 +7,13 @@ from typing import Any
 from hydrosim.answers.figures import PERCENT, Figure, Table
 
 
+class Text(str):
+    """Lines that a prompt or a notebook shows as they are printed."""
+
+    def __repr__(self) -> str:
+        return str.__str__(self)
+
+
 def number(value: Any, unit: str = "") -> str:
     """A value to the digits that a reader needs.
 

@@ -10,6 +10,7 @@ import typer
 
 import hydrosim
 from hydrosim.bundled import catalog
+from hydrosim.errors import InputError
 from hydrosim.studies.failure import StudyError
 
 app = typer.Typer()
@@ -121,17 +122,15 @@ def run(
     overwrite: Overwrite = False,
 ) -> None:
     """Simulate a scenario, store the results and print a summary. A stopped study goes on."""
-    loaded = load(scenario, assignments)
-    out = out or Path("out", loaded.name)
+    from hydrosim.studies.run import Execution, complete
+    from hydrosim.studies.study import Study
+
+    study = Study(load(scenario, assignments), seed, runs)
+    out = out or Path("out", study.scenario.name)
     with stopping_politely():
-        results = hydrosim.run(
-            loaded,
-            out,
-            seed=seed,
-            runs=runs,
-            workers=workers,
-            scheduler=scheduler,
-            overwrite=overwrite,
-            progress=True,
-        )
-    show_results(results, out)
+        if not complete(study, out, Execution(workers, scheduler, overwrite, progress=True)):
+            raise InputError(
+                f"{out}: it holds this study, finished, so nothing was run or changed. To extend "
+                f"it, give --runs above {runs}. To run it again, add --overwrite."
+            )
+    show_results(hydrosim.open(out), out)

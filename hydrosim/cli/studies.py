@@ -125,8 +125,12 @@ def solve(
         float | None,
         typer.Option(help="The least that the measure must be.", show_default="the scenario's"),
     ] = None,
+    budget: Annotated[
+        float | None,
+        typer.Option(help="In place of a target: the most that the discounted support may be."),
+    ] = None,
     by: _By = None,
-    probability: Annotated[float, typer.Option(help="Of reaching the target.")] = 0.9,
+    probability: Annotated[float, typer.Option(help="Of meeting the target or budget.")] = 0.9,
     measure: _Measure = "gwh",
     tolerance: Annotated[
         float | None,
@@ -138,9 +142,13 @@ def solve(
     assignments: Assignments = None,
     workers: Workers = None,
     scheduler: Scheduler = None,
+    out: Annotated[
+        Path | None, typer.Option(metavar="DIR", help="Keep the fresh runs here, for a report.")
+    ] = None,
+    overwrite: Overwrite = False,
     as_json: Json = False,
 ) -> None:
-    """Find the lowest support that reaches a target, and rank schemes by its cost."""
+    """Find the least support for a target, or the most for a budget, and rank the schemes."""
     from hydrosim.studies.solve import solve
 
     with stopping_politely(resumable=False):
@@ -158,6 +166,9 @@ def solve(
             workers=workers,
             scheduler=scheduler,
             progress=True,
+            budget=budget,
+            out=out,
+            overwrite=overwrite,
         )
     typer.echo(json.dumps(found.to_dict(), indent=2) if as_json else found)
 

@@ -13,6 +13,7 @@ from hydrosim.answers.words import listing
 from hydrosim.bundled import bundled
 from hydrosim.errors import InputError
 from hydrosim.policy.scheme import Scheme
+from hydrosim.report.evidence import labels
 from hydrosim.report.listings import RULES, Cell, Listing
 from hydrosim.results.manifest import Manifest
 from hydrosim.results.overview import drawn_keys, swept_keys
@@ -134,9 +135,11 @@ def policies(manifest: Manifest, baseline: str) -> Listing:
         ]
         if held := [key for key in drawn_in_base if key not in drawn_keys(manifest, name)]:
             others.append(f"Not drawn from the ensemble: {listing(held, most=3)}.")
-        rows.append([Cell(name), Cell(" ".join((schemes or ["No support."]) + others))])
+        rows.append(
+            [Cell(labels(manifest)[name]), Cell(" ".join((schemes or ["No support."]) + others))]
+        )
     caption = "As the scenario sets them; a policy event may amend them. Prices are per MWh."
-    return Listing("Support", [Cell("Variant"), Cell("Terms")], rows, caption, words=2)
+    return Listing("The variants", [Cell("Variant"), Cell("Terms")], rows, caption, words=2)
 
 
 def all_settings(manifest: Manifest, baseline: str) -> Listing:

@@ -16,7 +16,8 @@ Spec = dict[str, Any]
 BLUE, RED, GREEN, BLACK, _PINK, ORANGE, SKY = COLORS
 GRAY = "#6b7280"
 _BAND = "rgba(0, 114, 178, 0.18)"  # BLUE, seen through
-_PANEL_PIXELS, _GAP_PIXELS, _LONE_PIXELS = 165, 62, 260
+_PANEL_PIXELS, _GAP_PIXELS, _LONE_PIXELS = 165, 42, 260
+_WIDE_LETTERS, _NARROW_LETTERS = 110, 42
 
 
 def inert(text: object, width: int | None = None) -> str:
@@ -75,16 +76,33 @@ class Grid:
         self._shapes.append({"type": "line", "line": line, "layer": "below"} | place)
 
     def figure(self, x_axis: Spec | None = None, y_axis: Spec | None = None) -> Spec:
-        """The whole figure, with further settings for every panel's axes."""
+        """The whole figure, with further settings for every panel's axes, and for a phone."""
         count = len(self.titles)
         columns = count if count < 4 else 2 if count == 4 else 4 if count in (7, 8) else 3
-        rows, tall = math.ceil(count / columns), _LONE_PIXELS if count < 3 else _PANEL_PIXELS
-        height = rows * tall + (rows - 1) * _GAP_PIXELS
-        legend = 40 if sum(each["showlegend"] for each in self._traces) < 7 else 58
+        return {
+            "data": self._traces,
+            "layout": self._layout(columns, _WIDE_LETTERS, x_axis, y_axis),
+            "narrow": self._layout(min(columns, 2), _NARROW_LETTERS, x_axis, y_axis),
+        }
+
+    def _layout(self, columns: int, letters: int, x_axis: Spec | None, y_axis: Spec | None) -> Spec:
+        """For a page that is so many `letters` wide."""
+        count, ticks = len(self.titles), max(letters // columns // 9, 3)
+        rows, tall = (
+            math.ceil(count / columns),
+            _LONE_PIXELS if letters > 40 * columns else _PANEL_PIXELS,
+        )
+        headings = [inert(title, letters // columns - 1) for title in self.titles]
+        heading = 15 * max(each.count("<br>") + 1 for each in headings) * (count > 1)
+        gap = _GAP_PIXELS + heading
+        height = rows * tall + (rows - 1) * gap
+        entries = [len(each["name"]) + 9 for each in self._traces if each["showlegend"]]
+        abreast = len(entries) if sum(entries) <= letters else letters // max(entries)
+        legend = 8 + 22 * math.ceil(len(entries) / max(abreast, 1))
         margin = {
-            "l": 70,
+            "l": 52,
             "r": 20,
-            "t": legend + 26 * (count > 1),
+            "t": legend + heading + 20 * bool(self.y_label),
             "b": 30 + 22 * bool(self.x_label),
         }
         layout: Spec = {
@@ -96,45 +114,41 @@ class Grid:
             "hoverlabel": {"namelength": -1},
             "dragmode": False,
             "shapes": self._shapes,
-            "annotations": [self._y_title()],
+            "annotations": [_caption(inert(self.y_label), 0, 1, xshift=-50, yshift=heading + 4)],
         }
         for index, title in enumerate(self.titles):
             row, column = divmod(index, columns)
-            top, left = 1 - row * (tall + _GAP_PIXELS) / height, column / columns
-            across = [left, left + 1 / columns - 0.025 * (columns > 1)]
+            top, left = 1 - row * (tall + gap) / height, column / columns
+            across = [left, left + 1 / columns - 5 / letters * (columns > 1)]
             x, y = self._axes(title)
             layout[f"xaxis{x[1:]}"] = (
                 {"domain": across, "anchor": y, "showgrid": False, "zeroline": False}
                 | {"ticks": "outside", "showline": True, "linecolor": GRAY, "tickangle": 0}
                 | {"title": {"text": inert(self.x_label), "font": {"size": 12}}}
-                | (x_axis or {"tickformat": "d", "nticks": 12 if count == 1 else 5})
+                | {"tickformat": "d", "nticks": ticks}
+                | (x_axis or {})
                 | ({"matches": "x"} if index else {})
             )
             layout[f"yaxis{y[1:]}"] = (
                 {"domain": [max(top - tall / height, 0), top], "anchor": x, "rangemode": "tozero"}
                 | {"gridcolor": "#e8eaed", "zerolinecolor": "#c4c8ce", "tickformat": ",~r"}
-                | {"showticklabels": column == 0, "ticklabelstandoff": 5}
+                | {"showticklabels": column == 0, "ticklabelstandoff": 5, "automargin": True}
                 | (y_axis or {})
                 | ({"matches": "y"} if index else {})
             )
             if count > 1:
-                layout["annotations"].append(_heading(title, left, top, 110 // columns))
-        return {"data": self._traces, "layout": layout | self.layout}
+                layout["annotations"].append(_caption(f"<b>{headings[index]}</b>", left, top))
+        return layout | self.layout
 
     def _axes(self, title: str) -> tuple[str, str]:
         number = self.titles.index(title) + 1
         return ("x", "y") if number == 1 else (f"x{number}", f"y{number}")
 
-    def _y_title(self) -> Spec:
-        place = {"xref": "paper", "yref": "paper", "x": 0, "y": 0.5, "xshift": -68}
-        style = {"xanchor": "left", "textangle": -90, "showarrow": False}
-        return {"text": inert(self.y_label)} | place | style
 
-
-def _heading(title: str, left: float, top: float, width: int) -> Spec:
-    place = {"xref": "paper", "yref": "paper", "x": left, "y": top}
+def _caption(text: str, left: float, bottom: float, **shift: int) -> Spec:
+    place = {"xref": "paper", "yref": "paper", "x": left, "y": bottom}
     style = {"xanchor": "left", "yanchor": "bottom", "align": "left", "showarrow": False}
-    return {"text": f"<b>{inert(title, width)}</b>"} | place | style
+    return {"text": text} | place | style | shift
 
 
 def whiskers(color: str, low: Any, middle: Any, high: Any) -> Spec:

@@ -4,8 +4,10 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import cycle
 
+import numpy as np
 import pandas as pd
 
+from hydrosim.answers.estimates import half_width
 from hydrosim.answers.page import COLORS
 from hydrosim.report.drawing import (
     BLACK,
@@ -18,9 +20,10 @@ from hydrosim.report.drawing import (
     inert,
     whiskers,
 )
-from hydrosim.report.evidence import Evidence
+from hydrosim.report.evidence import Evidence, labels
 from hydrosim.report.marks import mark_events
 from hydrosim.report.wording import investors
+from hydrosim.results.overview import short_keys
 
 _MOST_NAMED_POINTS, _MOST_SWEPT_KEYS = 12, 6
 _SYMBOLS = ("circle", "square", "diamond", "triangle-up", "cross", "star", "triangle-down")
@@ -76,6 +79,33 @@ def build_out(evidence: Evidence) -> Figure:
         else "",
         grid.figure(y_axis={"range": [0, 1.2 * top]}),
         _columns(rows, "total_gwh.*"),
+    )
+
+
+def bars(evidence: Evidence, column: str, title: str, unit: str, scale: float = 1) -> Figure:
+    """A bar for each case that is set against the baseline, with its interval."""
+    rows = evidence.compared
+    if "per_added" in column:
+        rows = rows[~(rows.added_gwh_low <= 0)]
+    mean, places = rows[column] / scale, list(range(len(rows)))
+    half = np.array(list(map(half_width, rows[f"{column}_se"] / scale, rows.batches)))
+    grid = Grid([""], "", unit)
+    style: Spec = {"type": "bar", "orientation": "h", "marker": {"color": SKY}, "width": 0.6}
+    style |= {"error_x": whiskers(BLACK, mean - half, mean, mean + half), "hoverinfo": "x"}
+    grid.add("", "", mean, places, **style)
+    names = [inert(label, 24) for label in rows.label]
+    lines = max(each.count("<br>") for each in names)
+    grid.layout = {"height": 75 + (26 + 14 * lines) * len(rows)}
+    y_axis = {"tickvals": places, "ticktext": names, "autorange": "reversed"}
+    return Figure(
+        "answer",
+        title,
+        "The lines are 95% intervals of the means." * evidence.has_spread,
+        grid.figure(
+            x_axis={"tickformat": ",~r", "showgrid": True, "zeroline": True},
+            y_axis=y_axis | {"showgrid": False, "zeroline": False},
+        ),
+        _columns(rows, f"{column}(_se)?"),
     )
 
 
@@ -158,19 +188,15 @@ def cost_against_production(evidence: Evidence) -> Figure:
     for (name, own), color, symbol in zip(groups, cycle(COLORS), cycle(_SYMBOLS)):
         cost = [own[f"added_discounted_support{end}"] / 1e6 for end in ("_low", "", "_high")]
         gwh = [own[f"added_gwh{end}"] for end in ("_low", "", "_high")]
-        labels = [inert(label) for label in own.label]
-        marks: Spec = {"mode": "markers", "hovertext": labels}
+        marks: Spec = {"mode": "markers", "hovertext": [inert(label) for label in own.label]}
         if named:
-            marks |= {"mode": "markers+text", "text": labels, "textposition": "top right"}
-            marks |= {"error_x": whiskers(color, *gwh), "showlegend": False}
-            marks |= {"error_y": whiskers(color, *cost), "cliponaxis": False}
+            marks |= {"error_x": whiskers(color, *gwh), "error_y": whiskers(color, *cost)}
         marker = {"color": color, "symbol": symbol, "size": 11 if named else 6}
         grid.add("", str(name), gwh[1], cost[1], marker=marker, **marks)
-    grid.layout = {"height": 440}
     lines = " The lines are 95% intervals of the means." * (named and evidence.has_spread)
     return Figure(
         "cost",
-        f"What each adds to the baseline, {evidence.study.baseline}",
+        "What each adds to the baseline",
         f"Lower and further right is better value.{lines}",
         grid.figure(x_axis={"rangemode": "tozero", "tickformat": ",~r"}),
         _columns(rows, "added_.*"),
@@ -218,10 +244,11 @@ def orders(evidence: Evidence) -> Figure:
 def responses(evidence: Evidence) -> Iterator[Figure]:
     """The build-out against each swept key that is a number."""
     cases, swept = evidence.study.measures, evidence.study.swept
+    short = short_keys(evidence.results.manifest)
     keys = list(cases[swept].select_dtypes("number"))[:_MOST_SWEPT_KEYS]
     for number, key in enumerate(map(str, keys), start=1):
-        grid = Grid([""], "GWh a year", key)
-        variants = cases.sort_values(key).groupby("variant", sort=False)
+        grid = Grid([""], "GWh a year", short[key])
+        variants = cases.sort_values(key, kind="stable").groupby("variant", sort=False)
         for (name, own), color, symbol in zip(variants, cycle(COLORS), cycle(_SYMBOLS)):
             style: Spec = {
                 "mode": "markers",
@@ -230,10 +257,10 @@ def responses(evidence: Evidence) -> Iterator[Figure]:
             if len(swept) == 1 and len(own) <= 2 * _MOST_NAMED_POINTS:
                 reach = whiskers(color, own.gwh - own.gwh_se, own.gwh, own.gwh + own.gwh_se)
                 style |= {"mode": "lines+markers", "error_y": reach}
-            grid.add("", str(name), own[key], own.gwh, **style)
+            grid.add("", labels(evidence.results.manifest)[str(name)], own[key], own.gwh, **style)
         yield Figure(
             f"sweep-{number}",
-            f"Production built by {evidence.study.end_year}, against {key}",
+            f"Production built by {evidence.study.end_year}, against {short[key]}",
             "Each point is the mean of a case. Upright lines, if any, reach one standard error.",
             grid.figure(x_axis={"tickformat": "~r"}),
             cases[["variant", key, "gwh", "gwh_se"]],

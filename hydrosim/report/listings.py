@@ -4,14 +4,16 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
+from hydrosim.answers.estimates import half_width
 from hydrosim.report.evidence import Evidence
-from hydrosim.report.wording import fixed, half_width, investors, percent
+from hydrosim.report.wording import fixed, investors, percent
 from hydrosim.results.groups import by_group
 from hydrosim.results.overview import CASE
 
-_MOST_ROWS = 60
+_MOST_ROWS, _PRICE = 60, "discounted_support_per_added_mwh"
 RULES = {
     "npv": "net present value",
     "quasi_analytic": "Nygård's formula",
@@ -54,11 +56,9 @@ def _listing(
     return Listing(title, header, body, caption, sum(each in kept for each in filled[:words]))
 
 
-def _mean(
-    column: str, scale: float = 1, style: str = ",.0f", runs: str = "runs"
-) -> Callable[[Any], Cell]:
+def _mean(column: str, scale: float = 1, style: str = ",.0f") -> Callable[[Any], Cell]:
     def cell(row: Any) -> Cell:
-        half = half_width(row[f"{column}_se"] / scale, row[runs])
+        half = half_width(row.get(f"{column}_se", 0) / scale, row.batches)
         return Cell(
             fixed(row[column] / scale, style), f"± {fixed(half, style)}" if half > 0 else ""
         )
@@ -104,31 +104,52 @@ def outcomes(evidence: Evidence) -> Listing:
     return _listing("What is built, paid and earned", cases, columns, _margins(evidence) + caption)
 
 
+def _against_baseline(evidence: Evidence) -> pd.DataFrame:
+    """A ratio means nothing if what it divides by could be zero, nor support that is unchanged."""
+    cases = evidence.compared.copy()
+    cases.loc[(cases.added_gwh_low <= 0) | (cases.added_support == 0), [_PRICE, f"{_PRICE}_se"]] = (
+        np.nan
+    )
+    return cases
+
+
+def brief(evidence: Evidence, on_support: bool, on_tax: bool) -> Listing:
+    """The figures of the first page."""
+    currency, base = evidence.study.currency, evidence.baseline.label
+    millions = f"million {currency}"
+    columns: list[Column] = [_case(evidence), (Cell("Added", "GWh a year"), _mean("added_gwh"))]
+    if on_support:
+        columns += [
+            (Cell("Per added MWh", currency), _mean(_PRICE)),
+            (Cell("Support", millions), _mean("discounted_support", 1e6)),
+            (Cell("Worst tenth", millions), _mean("discounted_support_tail", 1e6)),
+        ]
+    if on_tax:
+        columns += [(Cell("Added tax", millions), _mean("added_tax", 1e6))]
+    caption = f"{_margins(evidence)}Added is against {base}. " + on_support * (
+        f"Support is discounted to {evidence.study.start_year}, and a negative amount is paid back."
+    )
+    return _listing("", _against_baseline(evidence), columns, caption)
+
+
 def effects(evidence: Evidence) -> Listing:
     """What each case changes against the baseline."""
-    currency, cases = evidence.study.currency, evidence.compared.copy()
-    # A ratio means nothing if what it divides by could be zero.
-    ratio = "discounted_support_per_added_mwh"
-    cases.loc[cases.added_gwh_low <= 0, [ratio, f"{ratio}_se"]] = float("nan")
-    support = _mean("added_discounted_support", 1e6, runs="pairs")
+    currency = evidence.study.currency
     columns: list[Column] = [
         _case(evidence),
-        (Cell("Added", "GWh a year"), _mean("added_gwh", runs="pairs")),
-        (Cell("In time", "for the target"), _mean("added_gwh_by_target", runs="pairs")),
-        (Cell("Added support", f"million {currency}"), support),
-        (Cell("Per added MWh", currency), _mean(ratio, runs="pairs")),
+        (Cell("Added", "GWh a year"), _mean("added_gwh")),
+        (Cell("In time", "for the target"), _mean("added_gwh_by_target")),
+        (Cell("Added support", f"million {currency}"), _mean("added_discounted_support", 1e6)),
+        (Cell("Added tax", f"million {currency}"), _mean("added_tax", 1e6)),
         (Cell("Built sooner", "plants"), lambda row: Cell(fixed(row.brought_forward_plants))),
         (Cell("Windfall", "of the support"), lambda row: Cell(percent(row.windfall_share))),
     ]
     caption = (
         "Each run is set against a baseline run with the same weather, price shocks and licenses, "
         "so differences are surer than levels. In time is what is added by the target's year. "
-        "Support is discounted. The cost per MWh counts what "
-        f"is produced up to {evidence.study.end_year}, discounted alike, and is left out if the "
-        "added production could be zero. "
-        "Windfall is support to plants that the baseline builds too."
+        "Support is discounted. Windfall is support to plants that the baseline builds too."
     )
-    return _listing(f"Against the baseline, {evidence.study.baseline}", cases, columns, caption)
+    return _listing("Against the baseline", evidence.compared, columns, caption)
 
 
 def waits(evidence: Evidence) -> Listing:
@@ -180,7 +201,7 @@ def events(evidence: Evidence) -> Listing:
 def groups(evidence: Evidence) -> Iterator[Listing]:
     """What was built and earned by technology, and by area, where those differ."""
     study, results = evidence.study, evidence.results
-    for group, sums in by_group(results.sql, study, results.manifest):
+    for group, sums in by_group(evidence.sql, study, results.manifest):
         name, money = group.replace("_", " "), study.currency
         labels = "Variant", name.capitalize(), "Plants", "MW", "GWh a year"
         header = [*labels, f"Captured price, {money}/MWh", f"Support, million {money}"]

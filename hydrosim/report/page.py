@@ -4,31 +4,39 @@ import os
 from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
 
 import jinja2
+import pandas as pd
 from markupsafe import Markup
 from plotly.offline import get_plotlyjs
 
 from hydrosim.errors import InputError
-from hydrosim.report import assumptions, figures, listings
+from hydrosim.report import assumptions, listings
 from hydrosim.report.evidence import Evidence
 from hydrosim.report.figures import Figure
-from hydrosim.report.findings import findings
+from hydrosim.report.findings import Findings, findings
+from hydrosim.report.findings.comparison import across_sweep
 from hydrosim.report.listings import Listing
+from hydrosim.report.ranking import FEWEST_RUNS
+from hydrosim.report.sections import Section, answer_chart, details, of_the_study
 from hydrosim.results.destination import replacing
 from hydrosim.results.formats import as_csv
-from hydrosim.results.overview import gaps, overview
+from hydrosim.results.overview import gaps, short_keys, swept_value
 from hydrosim.results.reading import Source, opened
 
-_FEW_RUNS = 30
+# The sliders move the brief between so many points, and all charts and tables between so many.
+_MOST_VIEWS, _MOST_WHOLE_VIEWS = 64, 12
 
 
 @dataclass(frozen=True)
-class Section:
-    """A heading and what stands under it."""
+class View:
+    """What the page shows at one point of the sweep."""
 
-    title: str
-    items: list[Figure | Listing]
+    findings: Findings
+    chart: Figure
+    table: Listing | None
+    sections: list[Section]
 
 
 def write_report(results: Source, out: str | os.PathLike[str] | None = None) -> Path:
@@ -40,26 +48,18 @@ def write_report(results: Source, out: str | os.PathLike[str] | None = None) -> 
             f"{path}: the report is HTML. Name the file {path.stem or 'report'}.html; for a PDF, "
             "print it from a browser."
         )
-    study, missing = overview(results.sql, results.manifest), gaps(results.sql, results.manifest)
-    if study is None:
-        raise InputError(f"{results.path}: no run has finished. {' '.join(missing)}")
-    page = _render(Evidence(results, study), missing)
+    page = _render(Evidence.of(results))
     with replacing(path) as draft:
         draft.write_text(page, encoding="utf-8")
     return path
 
 
-def _render(evidence: Evidence, missing: list[str]) -> str:
-    study, manifest = evidence.study, evidence.results.manifest
-    base = study.baseline or study.measures.variant.iloc[0]
-    level = manifest["variants"][base]["power"]["level"]
-    sections = list(_sections(evidence, base))
-    charts = {
-        item.key: item.plot | {"csv": as_csv(item.data)}
-        for section in sections
-        for item in section.items
-        if isinstance(item, Figure)
-    }
+def _render(evidence: Evidence) -> str:
+    study, manifest, base = evidence.study, evidence.results.manifest, evidence.baseline.variant
+    settings, points = manifest["variants"][base], evidence.points(_MOST_VIEWS)
+    whole, level = len(points) <= _MOST_WHOLE_VIEWS, settings["power"]["level"]
+    views = [_view(evidence.at(point), whole) for point in points]
+    sections = [*(() if whole else details(evidence)), *of_the_study(evidence)]
     environment = jinja2.Environment(
         loader=jinja2.PackageLoader(__package__),
         autoescape=True,
@@ -67,57 +67,63 @@ def _render(evidence: Evidence, missing: list[str]) -> str:
         trim_blocks=True,
         lstrip_blocks=True,
     )
+    environment.policies["json.dumps_kwargs"] = {"separators": (",", ":")}
     return environment.get_template("page.html").render(
         study=study,
-        warnings=[*missing, *_caution(evidence)],
-        few_runs=1 < study.measures.runs.min() < _FEW_RUNS,
+        scenario=settings,
+        warnings=[*gaps(evidence.sql, manifest), *_caution(evidence, whole)],
+        few_runs=1 < study.measures.runs.min() < FEWEST_RUNS,
         replayed_to=max(map(int, level)) if isinstance(level, dict) else 0,
-        findings=findings(evidence),
+        across=list(across_sweep(evidence)),
+        sliders=_sliders(evidence, points),
+        views=views,
         sections=sections,
         notes=manifest["notes"],
         settings=assumptions.all_settings(manifest, base),
         version=manifest.get("versions", {}).get("hydrosim", ""),
-        charts=charts,
+        charts={
+            "fixed": _charts(sections),
+            "views": [_charts([Section("", [view.chart]), *view.sections]) for view in views],
+        },
         plotly=Markup(get_plotlyjs()),
     )
 
 
-def _caution(evidence: Evidence) -> Iterator[str]:
+def _view(evidence: Evidence, whole: bool) -> View:
+    found = findings(evidence)
+    compares = found.lead != "build-out"
+    table = listings.brief(evidence, found.on_support, found.on_tax) if compares else None
+    chart = answer_chart(evidence, found.lead)
+    return View(found, chart, table, list(details(evidence)) if whole else [])
+
+
+def _charts(sections: list[Section]) -> dict[str, Any]:
+    items = (item for section in sections for item in section.items if isinstance(item, Figure))
+    return {item.key: item.plot | {"csv": as_csv(item.data)} for item in items}
+
+
+def _sliders(evidence: Evidence, points: list[int]) -> list[dict[str, Any]]:
+    """For each swept key, the values that it stops at, and the stop of each view."""
+    cases, sliders = evidence.study.measures.groupby("point").first().loc[points], []
+    for column, key in short_keys(evidence.results.manifest).items():
+        is_text = cases[column].dtype.kind == "O"
+        stops, values = cases[column].factorize(sort=not is_text, use_na_sentinel=False)
+        texts = [swept_value(value) if pd.notna(value) else "off" for value in values]
+        sliders.append({"key": key, "texts": texts, "stops": stops.tolist()})
+    return sliders
+
+
+def _caution(evidence: Evidence, whole: bool) -> Iterator[str]:
     if not evidence.has_spread:
         yield (
             "Each figure here comes from a single run, which is one possible history. Another "
-            "could differ widely, and this report cannot say by how much. Repeat with --runs 30."
+            "could differ widely, and this report cannot say by how much. It takes 32 runs."
         )
-    cases, shown = len(evidence.study.measures), evidence.shown("investment_waves").label.nunique()
-    if shown < cases:
-        yield f"Charts by year show {shown} of the {cases:,} cases. The findings cover them all."
-
-
-def _sections(evidence: Evidence, base: str) -> Iterator[Section]:
-    manifest, compared = evidence.results.manifest, not evidence.compared.empty
-    several = len(evidence.study.measures) > 1
-    effects = [listings.effects(evidence)] if compared else []
-    yield Section(
-        "The variants side by side" if several else "Key figures",
-        [
-            listings.outcomes(evidence),
-            *effects,
-            *listings.groups(evidence),
-            *figures.responses(evidence),
-        ],
-    )
-    events = [listings.events(evidence)] if len(evidence.events) else []
-    yield Section(
-        "What gets built", [figures.build_out(evidence), *events, figures.waves(evidence)]
-    )
-    yield Section("Prices", [*figures.certificates(evidence), figures.power_price(evidence)])
-    cost = [figures.cost_against_production(evidence)] if compared else []
-    yield Section(
-        "Cost against added production" if compared else "What it costs",
-        [*cost, figures.support_and_tax(evidence)],
-    )
-    yield Section("Who invests when", [figures.orders(evidence), listings.waits(evidence)])
-    yield Section(
-        "What the results rest on",
-        [assumptions.policies(manifest, base), assumptions.main_assumptions(manifest, base)],
-    )
+    cases = evidence.study.measures
+    if (points := cases.point.nunique()) > _MOST_VIEWS:
+        yield f"The sliders stop at {_MOST_VIEWS} of the sweep's {points:,} points."
+    if not whole:
+        shown = f"{len(evidence.panels)} of the {len(cases):,} cases"
+        yield f"The sliders move the brief and the findings. Charts by year show {shown}."
+    elif (variants := cases.variant.nunique()) > len(evidence.panels):
+        yield f"Charts by year show {len(evidence.panels)} of the {variants:,} variants."

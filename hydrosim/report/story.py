@@ -4,13 +4,13 @@ import os
 import textwrap
 from collections.abc import Iterator
 from dataclasses import dataclass
-from pathlib import Path
 from typing import Any
 
 import pandas as pd
+import plotly.graph_objects as go
 
 from hydrosim.answers.charts import Chart, Series
-from hydrosim.answers.page import write_page
+from hydrosim.answers.page import plot
 from hydrosim.answers.words import counted
 from hydrosim.errors import InputError
 from hydrosim.report.timeline import timeline, verdicts
@@ -51,9 +51,9 @@ class Story:
     def __repr__(self) -> str:
         return f"{self._headline}\n\n{self._text()}"
 
-    def plot(self, file: str | os.PathLike[str]) -> None:
-        """Write the story to an HTML file, with charts of the prices against the trigger."""
-        write_page(Path(file), self._headline, self._charts, self._text())
+    def plot(self, file: str | os.PathLike[str] | None = None) -> go.Figure | None:
+        """The prices against the trigger as a Plotly figure, or with the story in an HTML file."""
+        return plot(file, self._headline, self._charts, self._text())
 
     def _text(self) -> str:
         paragraphs = [textwrap.fill(paragraph, 100) for paragraph in self._paragraphs]

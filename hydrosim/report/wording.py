@@ -5,7 +5,6 @@ from collections.abc import Iterable
 
 import pandas as pd
 from markupsafe import Markup
-from scipy import special
 
 
 def about(value: float, digits: int = 2) -> str:
@@ -42,24 +41,19 @@ def money(amount: float, currency: str) -> str:
     return f"{currency} {about(amount / size)} {word}"
 
 
-def half_width(error: float, runs: int) -> float:
-    """Half the 95% interval of a mean with this standard error, by Student's t."""
-    return float(error * special.stdtrit(runs - 1, 0.975)) if runs > 1 else math.nan
-
-
 def name(text: object) -> Markup:
     """A name of the user's, set off from the sentence and never read as HTML."""
     return Markup('<span class="name">{}</span>').format(text)
 
 
-def names(texts: Iterable[object], most: int = 5) -> Markup:
+def names(texts: Iterable[object], joint: str = "and", most: int = 5) -> Markup:
     """Several, as a phrase."""
     parts = [name(text) for text in texts]
     if len(parts) > most + 1:
         parts = [*parts[:most], Markup("{:,} others").format(len(parts) - most)]
     if len(parts) < 2:
         return Markup("").join(parts)
-    return Markup("{} and {}").format(Markup(", ").join(parts[:-1]), parts[-1])
+    return Markup("{} {} {}").format(Markup(", ").join(parts[:-1]), joint, parts[-1])
 
 
 def investors(kind: str) -> str:

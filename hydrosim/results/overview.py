@@ -1,6 +1,6 @@
 """What a result folder holds, as the summary, the report and the workbook all state it."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from typing import Any
 
@@ -44,16 +44,19 @@ class Overview:
         return str(names.iloc[0]) if 0 < len(names) < len(self.measures) else None
 
 
-def overview(sql: Sql, manifest: dict[str, Any]) -> Overview | None:
-    """None if no run has finished."""
-    measures, swept = sql("variant_measures"), list(manifest.get("sweep", []))
+def overview(
+    sql: Sql, manifest: dict[str, Any], labels: Mapping[str, str] | None = None
+) -> Overview | None:
+    """None if no run has finished. `labels` stand in for the variants' names."""
+    measures, swept = sql("variant_measures").copy(), list(manifest.get("sweep", []))
     if measures.empty:
         return None
     named = len(manifest["variants"]) > 1 or not swept
-    keys = dict(zip(swept, _short([axis["key"] for axis in _axes(manifest)]), strict=True))
+    keys = short_keys(manifest)
+    names = measures.variant.map(labels) if labels else measures.variant
     measures["label"] = [
-        ", ".join([row["variant"]] * named + [f"{keys[c]} = {_swept(row[c])}" for c in swept])
-        for row in measures.to_dict("records")
+        ", ".join([name] * named + [f"{keys[c]} = {swept_value(row[c])}" for c in swept])
+        for name, row in zip(names, measures.to_dict("records"), strict=True)
     ]
     span = sql("select min(start_year), max(end_year), min(currency) from runs").iloc[0].tolist()
     start, end, currency = span
@@ -98,11 +101,14 @@ def _axes(manifest: dict[str, Any]) -> list[dict[str, Any]]:
     return list(manifest["points"]["axes"]) if manifest.get("sweep") else []
 
 
-def _short(keys: list[str]) -> list[str]:
-    """Each key's last two parts, unless another has the same."""
+def short_keys(manifest: dict[str, Any]) -> dict[str, str]:
+    """By swept column, its key's last two parts, unless another has the same."""
+    keys = [axis["key"] for axis in _axes(manifest)]
     tails = [".".join(key.split(".")[-2:]) for key in keys]
-    return [tail if tails.count(tail) == 1 else key for key, tail in zip(keys, tails, strict=True)]
+    short = (tail if tails.count(tail) == 1 else key for key, tail in zip(keys, tails, strict=True))
+    return dict(zip(manifest.get("sweep", []), short, strict=True))
 
 
-def _swept(value: object) -> str:
+def swept_value(value: object) -> str:
+    """A swept key's value, as labels write it."""
     return f"{value:g}" if isinstance(value, float) else str(value)

@@ -1,16 +1,18 @@
 """Opening a result folder, and SQL on it."""
 
+import html
 import os
 from copy import deepcopy
 from functools import cached_property
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import duckdb
 import pandas as pd
 
+from hydrosim.answers.text import Text
 from hydrosim.bundled import bundled
-from hydrosim.errors import InputError
+from hydrosim.errors import InputError, advice
 from hydrosim.results.database import Database, identifier
 from hydrosim.results.inventory import Inventory
 from hydrosim.results.manifest import read_manifest
@@ -19,6 +21,9 @@ from hydrosim.results.read_only import select
 from hydrosim.results.splitting import for_group, tables_to_split
 from hydrosim.results.summary import summarize
 from hydrosim.results.tables import TABLES
+
+if TYPE_CHECKING:
+    from plotly.graph_objects import Figure
 
 
 class Results:
@@ -32,6 +37,9 @@ class Results:
 
     def __repr__(self) -> str:
         return f"<hydrosim results in {self.path}>"
+
+    def _repr_html_(self) -> str:
+        return f"<pre>{html.escape(self.summary())}</pre>"
 
     def sql(
         self, query: str | os.PathLike[str], *parameters: object, by: str | None = None
@@ -60,7 +68,13 @@ class Results:
 
     def summary(self) -> str:
         """What was built, by whom and at what cost, as `hydrosim run` prints it."""
-        return summarize(self.sql, self.manifest)
+        return Text(advice(summarize(self.sql, self.manifest)))
+
+    def plot(self, chart: str = "answer", *, point: int | None = None) -> "Figure":
+        """One of the report's charts, by name. `point` is one of a sweep's, counted from 0."""
+        from hydrosim.report.sections import plot
+
+        return plot(self, chart, point)
 
     @cached_property
     def _database(self) -> Database:

@@ -2,23 +2,23 @@
 
 import datetime
 import json
-import os
 from collections.abc import Iterator
 from typing import Any
 
 from hydrosim.agents.settings import INVESTOR_TYPES
+from hydrosim.answers.text import Text
 from hydrosim.answers.words import counted
 from hydrosim.plant.technologies import TECHNOLOGIES
 from hydrosim.policy.law import Law
 from hydrosim.policy.scheme import Scheme
 from hydrosim.policy.tax import own_taxes
-from hydrosim.scenario.loading import Scenario, as_scenario
+from hydrosim.scenario.loading import Given, as_scenario
 from hydrosim.scenario.schema import WORDING, ScenarioSettings
 from hydrosim.scenario.size import describe_study
 from hydrosim.scenario.variant import Variant
 
 
-def check(scenario: Scenario | str | os.PathLike[str], *, runs: int = 1) -> str:
+def check(scenario: Given, *, runs: int = 1) -> str:
     """Validate a scenario and describe it: the baseline in full, then what each variant changes.
 
     It ends with the size of a study of `runs` replications, and its likely time and disk space.
@@ -36,7 +36,7 @@ def check(scenario: Scenario | str | os.PathLike[str], *, runs: int = 1) -> str:
             changed["Differs in"] = _differences(variants[0].settings, variant.settings)
         lines += [f"  {topic:<18}{fact}" for topic, fact in changed.items()]
     lines += ["", *describe_study(scenario, runs)]
-    return "\n".join([*lines, *(f"Note: {note}" for note in scenario.notes)])
+    return Text("\n".join([*lines, *(f"Note: {note}" for note in scenario.notes)]))
 
 
 def _facts(variant: Variant) -> dict[str, str]:

@@ -24,7 +24,18 @@ def inherited(path: Path, label: str, children: tuple[Path, ...] = ()) -> Layers
     """A file after all those that it extends."""
     if path.resolve() in children:
         raise InputError(f"{label}: it extends itself, in a circle. Remove one `extends`.")
-    document = _with_full_paths(read_document(path), path.parent)
+    return _with_ancestors(read_document(path), path.parent, label, (*children, path.resolve()))
+
+
+def from_mapping(keys: Mapping[str, Any]) -> Layers:
+    """The same for keys that are given in Python, dotted or nested."""
+    return _with_ancestors(nested(_as_toml(keys)), Path(), "scenario", ())
+
+
+def _with_ancestors(
+    document: Document, folder: Path, label: str, files: tuple[Path, ...]
+) -> Layers:
+    document = _with_full_paths(document, folder)
     document |= {key: nested(document[key]) for key in _WITH_DOTTED_KEYS if key in document}
     parent = document.pop("extends", None)
     if parent is None:
@@ -32,10 +43,10 @@ def inherited(path: Path, label: str, children: tuple[Path, ...] = ()) -> Layers
     if not isinstance(parent, str):
         raise InputError(f'{label}: extends must be a name or a path, as in extends = "norway".')
     try:
-        found = locate(parent, "scenario", path.parent)
+        found = locate(parent, "scenario", folder)
     except InputError as error:
         raise InputError(f"{label}: extends = {error}") from None
-    *older, (_, nearest) = inherited(found, parent, (*children, path.resolve()))
+    *older, (_, nearest) = inherited(found, parent, files)
     bequest = {key: value for key, value in nearest.items() if key not in ("title", "question")}
     return [*older, (parent, bequest), (label, document)]
 

@@ -16,7 +16,7 @@ from hydrosim.scenario.ensemble import Ensemble, check_sets, drawing, named_ense
 from hydrosim.scenario.files import InputFiles
 from hydrosim.scenario.fit_settings import FitSettings, fit_settings
 from hydrosim.scenario.idle import idle_notes
-from hydrosim.scenario.layers import Layers, as_written, inherited
+from hydrosim.scenario.layers import Layers, as_written, from_mapping, inherited
 from hydrosim.scenario.schema import ScenarioSettings
 from hydrosim.scenario.shares import with_values
 from hydrosim.scenario.sweep import Axis, Point, Sweep, parse_sweep
@@ -42,6 +42,8 @@ class Scenario:
     _notes: tuple[str, ...]
     _ensemble: Ensemble | None
     _fit: FitSettings | None = None
+    _source: tuple[Layers, Mapping[str, Any]] = ([], {})
+    """What it was loaded from: the files' keys, and the overrides."""
 
     def __repr__(self) -> str:
         return f"<hydrosim scenario {self.name}>"
@@ -83,21 +85,31 @@ class Scenario:
         return draft.resolve(self._files, point or next(self._sweep.probes()), parameters)
 
 
-def load(scenario: str | os.PathLike[str], overrides: Mapping[str, Any] | None = None) -> Scenario:
-    """Read and check a scenario, given by its path or its bundled name.
+Given = Scenario | Mapping[str, Any] | str | os.PathLike[str]
+"""A scenario, its keys, its path or its bundled name."""
+
+
+def load(scenario: Given, overrides: Mapping[str, Any] | None = None) -> Scenario:
+    """Read and check a scenario: a path, a bundled name, a dict of a file's keys, or a `Scenario`.
 
     `overrides` maps dotted keys to values, like `--set`. They win over the file and its variants.
     Raises `InputError` if anything is wrong.
 
-    >>> load("norway", {"end_year": 2020}).settings()["end_year"]
+    >>> load({"extends": "norway-thesis"}, {"end_year": 2020}).settings()["end_year"]
     2020
     """
-    path = locate(scenario, "scenario")
-    layers = inherited(path, os.fspath(scenario))
+    changes = as_written(overrides or {})
+    if isinstance(scenario, Scenario):
+        name, (layers, earlier) = scenario.name, scenario._source
+        changes = {key: value for key, value in earlier.items() if key not in changes} | changes
+    elif isinstance(scenario, Mapping):
+        name, layers = "scenario", from_mapping(scenario)
+    else:
+        path = locate(scenario, "scenario")
+        name, layers = path.stem, inherited(path, os.fspath(scenario))
     document: Document = {}
     for _, layer in layers:
         document = merge(document, layer)
-    changes = as_written(overrides or {})
     study = {key: value for key, value in changes.items() if key.split(".")[0] in _STUDY_KEYS}
     shared = {key: value for key, value in changes.items() if key not in study}
     document = override(document, study)
@@ -106,9 +118,10 @@ def load(scenario: str | os.PathLike[str], overrides: Mapping[str, Any] | None =
     written = [*layers, ("--set", override({}, study))]
     ensemble = named_ensemble(written)
     drafts = [drawing(draft, ensemble, written) for draft in drafts]
-    loaded = assemble(path.stem, drafts, _without_set_keys(sweep, changes), InputFiles(), ensemble)
+    loaded = assemble(name, drafts, _without_set_keys(sweep, changes), InputFiles(), ensemble)
     baseline = next(draft for draft in drafts if draft.is_baseline)
-    return replace(loaded, _fit=fit_settings(document.get("fit"), baseline, written))
+    fit = fit_settings(document.get("fit"), baseline, written)
+    return replace(loaded, _fit=fit, _source=(layers, changes))
 
 
 def _drafts(document: Document, layers: Layers, shared: Mapping[str, Any]) -> list[Draft]:
@@ -157,7 +170,7 @@ def _is_for_others(key: str, whole: Document, variants: Mapping[str, Document]) 
     return not lookup(whole, scheme) and any(lookup(each, scheme) for each in variants.values())
 
 
-def as_scenario(scenario: Scenario | str | os.PathLike[str]) -> Scenario:
+def as_scenario(scenario: Given) -> Scenario:
     """A scenario that is loaded already, or is loaded now."""
     return scenario if isinstance(scenario, Scenario) else load(scenario)
 

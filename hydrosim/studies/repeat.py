@@ -5,7 +5,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from hydrosim.errors import InputError
-from hydrosim.results.manifest import Manifest, read_manifest, stored_manifest
+from hydrosim.results.manifest import Manifest, read_manifest
 from hydrosim.results.reading import Results
 from hydrosim.results.store import Writer, locked
 from hydrosim.scenario.draft import Draft
@@ -14,7 +14,7 @@ from hydrosim.scenario.files import InputFiles
 from hydrosim.scenario.loading import assemble
 from hydrosim.scenario.sweep import Axis, Sweep
 from hydrosim.studies.failure import Failure
-from hydrosim.studies.resuming import changed_inputs
+from hydrosim.studies.resuming import changed_inputs, refuse_results
 from hydrosim.studies.study import Study
 from hydrosim.studies.tasks import Task
 
@@ -36,7 +36,7 @@ def repeat(
         raise InputError(f"--run {run_id}: the study's runs go from 0 to {study.size.runs - 1}.")
     if target.resolve() == Path(folder).resolve():
         raise InputError(f"--out {out}: that is the study's own folder. Choose another.")
-    _refuse_results(target, overwrite)
+    refuse_results(target, overwrite)
     task = study.task(run_id)
     if isinstance(task, Failure):
         raise InputError(task.error)
@@ -46,7 +46,7 @@ def repeat(
     variants = {task.variant.name: task.variant.settings.model_dump(mode="json")}
     manifest = study.manifest() | {"variants": variants, "runs": 1, "repeat_of": run_id}
     with locked(target):
-        _refuse_results(target, overwrite)
+        refuse_results(target, overwrite)
         with Writer(target, manifest, study.runs_schema, None) as writer:
             writer.add(study.rows(run_id, outcome))
     return Results(target)
@@ -92,8 +92,3 @@ def _in_full(task: Task) -> Task:
     output = settings.output.model_copy(update={"detail": "full"})
     settings = settings.model_copy(update={"output": output})
     return replace(task, variant=replace(task.variant, settings=settings, is_baseline=True))
-
-
-def _refuse_results(folder: Path, overwrite: bool) -> None:
-    if stored_manifest(folder) and not overwrite:
-        raise InputError(f"{folder}: it holds results. Choose another --out, or add --overwrite.")

@@ -40,6 +40,12 @@ def earlier_part_of(study: Manifest, folder: Path, overwrite: bool) -> Manifest 
     return stored
 
 
+def refuse_results(folder: Path, overwrite: bool) -> None:
+    """For runs that cannot go on from others: refuse a folder that holds any."""
+    if stored_manifest(folder) and not overwrite:
+        raise InputError(f"{folder}: it holds results. Choose another --out, or add --overwrite.")
+
+
 def sound_parts(folder: Path, manifest: Manifest) -> Files:
     """The files of the parts that are whole. A part's runs need their rows in every table."""
     files = Inventory(folder, manifest)
@@ -73,6 +79,9 @@ def _changes(old: Manifest, new: Manifest) -> Iterator[str]:
         return
     if "repeat_of" in old:
         yield f"it is a repeat of run {old['repeat_of']} alone"
+        return
+    if "of_a_search" in old:
+        yield "it has only the fresh runs of a search"
         return
     yield from differences("--seed", old["seed"], new["seed"])
     yield from changed_inputs(old, new)

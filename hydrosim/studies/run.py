@@ -1,19 +1,20 @@
 """Running a study into a result folder, or what it lacks into one that holds part of it."""
 
+import atexit
 import logging
 import os
 import shutil
 import sys
+import tempfile
 from dataclasses import dataclass
 from pathlib import Path
 
 from hydrosim.answers.words import counted, disk_space
-from hydrosim.errors import InputError
 from hydrosim.numerics.days import Ints
 from hydrosim.results.manifest import Manifest
 from hydrosim.results.reading import Results
 from hydrosim.results.store import Files, Writer, locked
-from hydrosim.scenario.loading import Scenario, as_scenario
+from hydrosim.scenario.loading import Given, as_scenario
 from hydrosim.scenario.size import Size
 from hydrosim.studies.failure import Failure
 from hydrosim.studies.progress import Advance, progress_bar
@@ -33,8 +34,8 @@ class Execution:
 
 
 def run(
-    scenario: Scenario | str | os.PathLike[str],
-    out: str | os.PathLike[str],
+    scenario: Given,
+    out: str | os.PathLike[str] | None = None,
     *,
     seed: int = 0,
     runs: int = 1,
@@ -47,15 +48,15 @@ def run(
 
     The same scenario and `seed` give the same rows, whether they come from `workers` local
     processes or from the Dask `scheduler` at an address. If `out` holds part of the same study,
-    the rest is added, and what is damaged is remade. `progress` shows a bar on standard error.
+    the rest is added, and what is damaged is remade; if it holds all, that is returned. Without
+    `out`, the results last until Python exits. `progress` shows a bar on standard error.
     If runs fail, the others are stored and `StudyError` is raised.
     """
     study = Study(as_scenario(scenario), seed, runs)
-    if not complete(study, Path(out), Execution(workers, scheduler, overwrite, progress)):
-        raise InputError(
-            f"{out}: it holds this study, finished, so nothing was run or changed. To extend it, "
-            f"give --runs above {runs}. To run it again, add --overwrite."
-        )
+    if out is None:
+        out = tempfile.mkdtemp(prefix="hydrosim-")
+        atexit.register(shutil.rmtree, out, ignore_errors=True)
+    complete(study, Path(out), Execution(workers, scheduler, overwrite, progress))
     return Results(out)
 
 

@@ -5,7 +5,7 @@ import os
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
@@ -22,6 +22,9 @@ from hydrosim.studies.points import Points, salib, unit_problem
 from hydrosim.studies.run import Execution, complete
 from hydrosim.studies.study import Study
 from hydrosim.valuation.numbers import Floats
+
+if TYPE_CHECKING:
+    import plotly.graph_objects as go
 
 _RESAMPLES = 1000
 
@@ -53,7 +56,7 @@ _METHODS = {
 }
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, repr=False)
 class Sensitivity:
     """How much a measure depends on each key. Print it, or read `indices`."""
 
@@ -64,7 +67,7 @@ class Sensitivity:
     indices: pd.DataFrame
     """A row for each variant and key, the key that matters most first."""
 
-    def __str__(self) -> str:
+    def __repr__(self) -> str:
         shown = self.indices
         if shown.variant.nunique() == 1:
             shown = shown.drop(columns="variant")
@@ -79,11 +82,11 @@ class Sensitivity:
         """What `--json` prints."""
         return vars(self) | {"indices": json.loads(as_json(self.indices))}
 
-    def plot(self, path: str | os.PathLike[str]) -> None:
-        """Write the indices and their intervals as charts in one HTML file."""
-        from hydrosim.answers.page import write_page
+    def plot(self, path: str | os.PathLike[str] | None = None) -> "go.Figure | None":
+        """The indices and their intervals as a Plotly figure, or written to an HTML file."""
+        from hydrosim.answers.page import plot
 
-        write_page(Path(path), self._headline, lambda: list(self._charts()), str(self))
+        return plot(path, self._headline, lambda: list(self._charts()), str(self))
 
     @property
     def _headline(self) -> str:

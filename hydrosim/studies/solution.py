@@ -1,24 +1,31 @@
-"""What a search for a target found, as data and in words."""
+"""What a search for a target or within a budget found, as data, in words and as a chart."""
 
+import os
+from collections.abc import Iterator
 from dataclasses import asdict, dataclass
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
+from hydrosim.answers.charts import Chart, Series
+from hydrosim.answers.estimates import Estimate
 from hydrosim.answers.text import aligned
 from hydrosim.answers.words import counted
-from hydrosim.studies.thresholds import Estimate
+from hydrosim.errors import advice
+
+if TYPE_CHECKING:
+    import plotly.graph_objects as go
 
 
 @dataclass(frozen=True)
 class Level:
-    """One variant's. If the target is out of reach, the figures are for the top of the range."""
+    """One variant's. If no value was found, the figures are for the range's most hopeful end."""
 
     variant: str
     key: str
     searched: tuple[float, float]
     lowest: Estimate | None
-    """The lowest value of the key that is enough, or None if none in the range is."""
+    """The lowest value of the key that reaches the target, or None if none in the range does."""
     chance: Estimate
-    """The share of the fresh runs that reach the target."""
+    """The share of the fresh runs that reach the target, or keep within the budget."""
     confirmed: bool
     """A value was found, and the fresh runs do not rule out the probability that was asked for."""
     measure: Estimate
@@ -26,13 +33,22 @@ class Level:
     """The present value of the support that is paid over the whole run."""
     paid: Estimate
     """The same support as a plain sum."""
-    extra_cost: Estimate | None = None
-    """Against the cheapest variant on the same draws."""
+    extra_cost: Estimate | None
+    """Against the first variant on the same draws, if they are ranked by cost."""
+    extra_gwh: Estimate | None
+    """Likewise, if they are ranked by production."""
+    gwh: Estimate
+    highest: Estimate | None
+    """The highest value that keeps within the budget, if there is one."""
+
+    @property
+    def _found(self) -> Estimate | None:
+        return self.lowest or self.highest
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False)
 class Solution:
-    """The lowest support that reaches a target. Print it, or read `answers`."""
+    """The level of support in each variant. Print it, or read `answers`."""
 
     measure: str
     target: float
@@ -40,60 +56,86 @@ class Solution:
     currency: str
     replications: int
     answers: tuple[Level, ...]
-    """The cheapest in present value first, and last those for which the target is out of reach."""
+    """The best first: the cheapest, or the most productive if the cost is what was fixed."""
+    budget: float | None
+    production: str
+    """What `gwh` counts."""
 
-    def __str__(self) -> str:
+    def __repr__(self) -> str:
         runs = counted(self.replications, "replication")
+        goal, bound = ("Target", "least") if self.budget is None else ("Budget", "most")
         lines = [
-            f"Target: {self.measure} of at least {self.target:,.10g}, "
+            f"{goal}: {self.measure} of at {bound} {self.target:,.10g}, "
             f"with a probability of {100 * self.probability:g}%.",
             f"Searched on {runs}, and checked on as many fresh ones. In brackets: 95% intervals.",
         ]
-        ranked = [answer for answer in self.answers if answer.lowest]
+        ranked = [answer for answer in self.answers if answer._found]
         for rank, answer in enumerate(self.answers, start=1):
             number = f"{rank}. " * (len(ranked) > 1 and answer in ranked)
             name = f"{answer.variant}: " * (len(self.answers) > 1)
-            details = aligned(self._details(answer), [True, True])
-            lines += ["", number + name + _verdict(answer), *(f"   {line}" for line in details)]
-            lines += [f"   {warning}" for warning in _warnings(answer)]
-        return "\n".join(lines)
+            details = [*aligned(self._details(answer), [True, True]), *self._warnings(answer)]
+            lines += ["", number + name + self._verdict(answer), *(f"   {d}" for d in details)]
+        return advice("\n".join(lines))
 
     def to_dict(self) -> dict[str, Any]:
         """What `--json` prints."""
         return asdict(self)
 
-    def _details(self, answer: Level) -> list[list[str]]:
-        rows = [
-            ["Fresh runs that reach it", _shown(answer.chance, "{:.0%}")],
-            ["Mean of the measure", _shown(answer.measure, _style(answer.measure.value))],
-            [f"Support paid, M{self.currency}", _shown(answer.paid, "{:,.1f}", 1e6)],
-            [f"Discounted, M{self.currency}", _shown(answer.cost, "{:,.1f}", 1e6)],
+    def plot(self, path: str | os.PathLike[str] | None = None) -> "go.Figure | None":
+        """Each variant's cost against its production: a Plotly figure, or an HTML file."""
+        from hydrosim.answers.page import plot
+
+        points = [
+            Series(each.variant, [each.gwh.value], [each.cost.value / 1e6], "points")
+            for each in self.answers
         ]
-        if answer.extra_cost:
-            label = f"  more than {self.answers[0].variant}, paired"
-            rows.append([label, _shown(answer.extra_cost, "{:+,.1f}", 1e6)])
-        return rows
+        cost = f"Discounted support, million {self.currency}"
+        chart = Chart("At the levels found", self.production, cost, points)
+        return plot(path, "Levels of support", lambda: [chart], str(self))
 
+    def _verdict(self, answer: Level) -> str:
+        if answer._found:
+            return f"{answer.key} = {_shown(answer._found, '{:,.10g}')}"
+        way, end = (
+            ("up", answer.searched[1]) if self.budget is None else ("down", answer.searched[0])
+        )
+        reach = f"with {answer.key} {way} to {end:,.10g}"
+        if answer.chance.value >= self.probability:
+            return f"Unsettled {reach}: the search fell short, but the fresh runs did not. There:"
+        return f"{'Out of reach' if self.budget is None else 'Over budget'} {reach}. At that value:"
 
-def _verdict(answer: Level) -> str:
-    if answer.lowest is None:
-        return f"Out of reach with {answer.key} up to {answer.searched[1]:,.10g}. At that value:"
-    return f"{answer.key} = {_shown(answer.lowest, '{:,.10g}')}"
+    def _details(self, answer: Level) -> list[list[str]]:
+        meet, first = (
+            "reach it" if self.budget is None else "keep within it",
+            self.answers[0].variant,
+        )
+        rows: dict[str, tuple[Estimate | None, str, float]] = {
+            f"Fresh runs that {meet}": (answer.chance, "{:.0%}", 1),
+            "Mean of the measure": (answer.measure, _style(answer.measure.value), 1),
+            self.production: (answer.gwh, _style(answer.gwh.value), 1),
+            f"  against {first}, paired": (answer.extra_gwh, "{:+,.0f}", 1),
+            f"Support paid, M{self.currency}": (answer.paid, "{:,.1f}", 1e6),
+            f"Discounted, M{self.currency}": (answer.cost, "{:,.1f}", 1e6),
+            f"  more than {first}, paired": (answer.extra_cost, "{:+,.1f}", 1e6),
+        }
+        if answer.measure in (answer.gwh, answer.cost):
+            del rows["Mean of the measure"]
+        return [[label, _shown(v, style, unit)] for label, (v, style, unit) in rows.items() if v]
 
-
-def _warnings(answer: Level) -> list[str]:
-    if answer.lowest is None:
-        return []
-    cases = {
-        "Not confirmed: the fresh runs fall short. Raise --runs.": not answer.confirmed,
-        "The bottom of the range is enough already, and less may be.": (
-            answer.lowest.value == answer.searched[0]
-        ),
-        "An end marked ? needs more --runs, or lies above the range.": (
-            None in (answer.lowest.low, answer.lowest.high)
-        ),
-    }
-    return [warning for warning, applies in cases.items() if applies]
+    def _warnings(self, answer: Level) -> Iterator[str]:
+        if not (found := answer._found):
+            return
+        if not answer.confirmed:
+            yield "Not confirmed: the fresh runs fall short. Raise --runs."
+        if answer.lowest and found.value == answer.searched[0]:
+            yield "The bottom of the range is enough already, and less may be."
+        if answer.highest and found.value == answer.searched[1]:
+            yield "The top of the range is within the budget, and more may be."
+        if None in (found.low, found.high):
+            yield "An end marked ? needs more --runs, or lies outside the range."
+        gap = answer.extra_cost or answer.extra_gwh
+        if gap and (gap.low or 0) <= 0 <= (gap.high or 0):
+            yield f"Its place behind {self.answers[0].variant} could be chance."
 
 
 def _style(value: float) -> str:

@@ -1,70 +1,53 @@
-"""The lowest value of a policy key that reaches a target with a given probability."""
+"""The least support that reaches a target, or the most that a budget allows."""
 
 import math
 import os
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import nullcontext
 from dataclasses import dataclass, replace
+from pathlib import Path
 
 import numpy as np
 
+from hydrosim.answers.estimates import Estimate, mean_of
 from hydrosim.errors import InputError
-from hydrosim.numerics.days import Ints
+from hydrosim.numerics.days import Ints, Mask
+from hydrosim.numerics.streams import Streams
 from hydrosim.results.reading import Results
-from hydrosim.results.store import Writer
-from hydrosim.scenario.loading import Scenario, as_scenario
+from hydrosim.results.store import Writer, locked
+from hydrosim.scenario.loading import Given, Scenario, as_scenario
+from hydrosim.scenario.shares import with_values
 from hydrosim.scenario.size import Size, study_size
-from hydrosim.scenario.sweep import Axis, Sweep, range_axis
-from hydrosim.scenario.variant import Variant
-from hydrosim.studies.measures import (
-    Measure,
-    chosen_variants,
-    find_measure,
-    for_measuring,
-    scratch_folder,
-)
+from hydrosim.scenario.sweep import Sweep
+from hydrosim.studies.ladders import Ladder, keys_by_variant, ladder_over
+from hydrosim.studies.measures import Measure, find_measure, for_measuring, scratch_folder
 from hydrosim.studies.progress import Advance, progress_bar
+from hydrosim.studies.resuming import refuse_results
 from hydrosim.studies.run import store_runs
 from hydrosim.studies.solution import Level, Solution
 from hydrosim.studies.study import Study
-from hydrosim.studies.thresholds import Estimate, Thresholds, mean_of, quantile_ranks, share_of
+from hydrosim.studies.thresholds import Thresholds, quantile_ranks, share_of
 from hydrosim.studies.workers import Workers, start_workers
 from hydrosim.valuation.numbers import Floats
 
-_MOST_STEPS = 1_000_000
 _RUNS_A_REPLICATION = 7  # what a search and its check take, roughly
-_COSTS = "discounted_support", "support"
 
 
 @dataclass(frozen=True)
 class _Goal:
     measure: Measure
-    target: float
+    limit: float
+    is_ceiling: bool
     probability: float
     seed: int
     replications: int
 
-
-@dataclass(frozen=True)
-class _Ladder:
-    """The values that a search may try for one key of one variant."""
-
-    scenario: Scenario
-    variant: str
-    key: str
-    low: float
-    high: float
-    rise: float
-
-    def __len__(self) -> int:
-        return math.ceil(round((self.high - self.low) / self.rise, 9)) + 1
-
-    def value(self, step: int) -> float:
-        value = min(self.low + step * self.rise, self.high)
-        return value if isinstance(value, int) else float(f"{value:.12g}")
+    def is_met(self, values: Floats) -> Mask:
+        return values <= self.limit if self.is_ceiling else values >= self.limit
 
 
 def solve(
-    scenario: Scenario | str | os.PathLike[str],
+    scenario: Given,
     vary: Mapping[str, tuple[float, float]],
     *,
     target: float | None = None,
@@ -78,79 +61,97 @@ def solve(
     workers: int | None = None,
     scheduler: str | None = None,
     progress: bool = False,
+    budget: float | None = None,
+    out: str | os.PathLike[str] | None = None,
+    overwrite: bool = False,
 ) -> Solution:
     """The lowest value of a key at which `measure` is at least `target` with some `probability`.
 
+    With a `budget`, it is the highest at which the discounted support is at most that.
     `vary` gives the range to search, for one key in each variant; the key of a scheme goes to the
     variants that have the scheme. The measure must not fall as the key rises. The search uses
-    `runs` replications, and as many fresh ones give the chance and the cost at the value found.
+    `runs` replications, and as many fresh ones give the figures at the value found. With `out`,
+    those are kept as a study, together with the baseline's.
     """
-    scenario = as_scenario(scenario)
+    scenario, folder = as_scenario(scenario), None if out is None else Path(out)
     if not 0 < probability < 1:
         raise InputError(f"--probability {probability:g}: give a fraction above 0 and below 1.")
-    target, by = _target(scenario, measure, target, by)
-    goal = _Goal(find_measure(measure, by, scenario), target, probability, seed, runs)
+    if budget is None:
+        limit, by = _target(scenario, measure, target, by)
+        fixed = find_measure(measure, by, scenario)
+    elif target is not None or measure != "gwh" or not math.isfinite(budget):
+        raise InputError("--budget takes an amount of money, and no --target or --measure.")
+    else:
+        limit, fixed = budget, find_measure("discounted_support", None, scenario)
+    goal = _Goal(fixed, limit, budget is not None, probability, seed, runs)
+    costs = (find_measure(name, None, scenario) for name in ("discounted_support", "support"))
+    shown = fixed, (gwh := find_measure("gwh", by, scenario)), *costs
     ladders = [
-        _ladder(scenario, goal, variant, axis, tolerance)
-        for variant, axis in _keys_by_variant(scenario, vary, variants).items()
+        ladder_over(scenario, fixed, variant, axis, tolerance, descends=goal.is_ceiling)
+        for variant, axis in keys_by_variant(scenario, vary, variants).items()
     ]
-    each, passes = study_size(ladders[0].scenario, runs), len(ladders) * _RUNS_A_REPLICATION
+    fixed.rehearse(Study(ladders[0].at(0), seed, runs))
+    if folder:
+        refuse_results(folder, overwrite)
+    each, passes = study_size(ladders[0].at(0), runs), len(ladders) * _RUNS_A_REPLICATION
     work = Size(each.runs, passes * each.seconds, each.bytes)
     with (
         start_workers(scenario, work, workers, scheduler) as team,
         progress_bar(f"Searching {scenario.name}", None, progress) as advance,
     ):
-        found = [_Search(ladder, goal, team, advance).answer() for ladder in ladders]
-    currency = ladders[0].scenario.settings()["currency"]
-    return Solution(goal.measure.label, target, probability, currency, runs, _ranked(found))
+        search = _Search(goal, team, advance)
+        found = {each: search.threshold(each) for each in ladders}
+        settled = _at_levels(scenario, found, goal, with_baseline=folder is not None)
+        fresh = search.measure(settled, np.arange(runs, 2 * runs), shown, folder)
+    is_stratified = settled.settings()["sampling"] == "stratified"
+    batches = np.array([Streams(seed, n, is_stratified).batch for n in range(runs, 2 * runs)])
+    by_gwh = goal.is_ceiling or measure.endswith("support")
+    levels = tuple(_levels(found, fresh, batches, goal, by_gwh))
+    currency = settled.settings()["currency"]
+    return Solution(fixed.label, limit, probability, currency, runs, levels, budget, gwh.label)
 
 
 @dataclass(frozen=True)
 class _Search:
-    ladder: _Ladder
     goal: _Goal
     workers: Workers
     advance: Advance
 
-    def answer(self) -> tuple[Level, Floats]:
-        """The variant's answer, and its cost in each fresh replication."""
-        ladder, goal, count = self.ladder, self.goal, self.goal.replications
-        thresholds = Thresholds(
-            len(ladder), count, lambda step, some: self._try(step, some)[0] >= goal.target
-        )
-        steps = [thresholds.lowest(rank) for rank in quantile_ranks(count, goal.probability)]
-        value, low, high = (None if step is None else ladder.value(step) for step in steps)
-        checked = len(ladder) - 1 if steps[0] is None else steps[0]
-        costs = (find_measure(name, None, ladder.scenario) for name in _COSTS)
-        measured, cost, paid = self._try(checked, np.arange(count, 2 * count), *costs)
-        chance = share_of(measured >= goal.target)
-        answer = Level(
-            ladder.variant,
-            ladder.key,
-            (ladder.low, ladder.high),
-            lowest=None if value is None else Estimate(value, low, high),
-            chance=chance,
-            confirmed=value is not None and (chance.high or 0) >= goal.probability,
-            measure=mean_of(measured),
-            cost=mean_of(cost),
-            paid=mean_of(paid),
-        )
-        return answer, cost
+    def threshold(self, ladder: Ladder) -> Estimate | None:
+        """The first value on a ladder that meets the goal in enough of the replications."""
+        goal, count = self.goal, self.goal.replications
 
-    def _try(self, step: int, replications: Ints, *others: Measure) -> list[Floats]:
-        """The goal's measure and any others in some replications, on one step of the ladder."""
-        ladder, value = self.ladder, self.ladder.value(step)
-        names, [axis] = ladder.scenario.variants, ladder.scenario._sweep.axes
-        scenario = replace(ladder.scenario, _sweep=Sweep((Axis(axis.key, (value,)),)))
+        def trial(step: int, some: Ints) -> Mask:
+            measured = self.measure(ladder.at(step), some, [goal.measure])
+            return goal.is_met(measured[ladder.variant][0])
+
+        thresholds = Thresholds(len(ladder), count, trial)
+        steps = [thresholds.lowest(rank) for rank in quantile_ranks(count, goal.probability)]
+        value, *ends = (None if step is None else ladder.value(step) for step in steps)
+        return None if value is None else Estimate(value, *ends[:: -1 if ladder.descends else 1])
+
+    def measure(
+        self,
+        scenario: Scenario,
+        replications: Ints,
+        measures: Iterable[Measure],
+        keep_in: Path | None = None,
+    ) -> dict[str, Floats]:
+        """By variant, a row for each measure and a column for each replication."""
         study = Study(scenario, self.goal.seed, 2 * self.goal.replications)
+        names = scenario.variants
         run_ids = replications[:, None] * len(names) + np.arange(len(names))
-        with scratch_folder() as folder:
-            with Writer(folder, study.manifest(), study.runs_schema, None) as writer:
+        manifest = study.manifest() | {"runs": run_ids.size, "of_a_search": True}
+        with scratch_folder() as scratch, locked(keep_in) if keep_in else nullcontext():
+            folder = keep_in or scratch
+            with Writer(folder, manifest, study.runs_schema, None) as writer:
                 failed = store_runs(study, run_ids.ravel(), self.workers, writer, self.advance)
             if failed:
-                raise failed[1].as_error(f"a run failed at {ladder.key} = {value}")
-            results, own = Results(folder), run_ids[:, names.index(ladder.variant)]
-            return [measure.of(results, own) for measure in (self.goal.measure, *others)]
+                point = "".join(f" at {key} = {v}" for key, v in study.points[0].items())
+                raise failed[1].as_error(f"a run failed{point}")
+            results = Results(folder)
+            values = np.array([measure.of(results, run_ids.ravel()) for measure in measures])
+        return {name: values[:, n :: len(names)] for n, name in enumerate(names)}
 
 
 def _target(
@@ -168,68 +169,52 @@ def _target(
     return target, by
 
 
-def _keys_by_variant(
-    scenario: Scenario, vary: Mapping[str, tuple[float, float]], names: Sequence[str] | None
-) -> dict[str, Axis]:
-    if not vary:
-        raise InputError("name the key to search, as in --vary schemes.premium.premium=0:40.")
-    chosen, axes = chosen_variants(scenario, names), dict[str, Axis]()
-    for given, ends in vary.items():
-        keys = {
-            draft.name: key
-            for draft, variant in zip(scenario._drafts, scenario._variants, strict=True)
-            if draft.name in chosen and (key := draft.key_for(given)) and _acts_in(variant, key)
-        }
-        if not keys:
-            schemes = {name for v in scenario._variants for name in v.settings.enabled_schemes()}
-            raise InputError(
-                f"--vary {given}: it acts in none of the variants {', '.join(chosen)}. Name a key "
-                f"of a scheme enabled there (in all: {', '.join(sorted(schemes)) or 'none'})."
-            )
-        for name, key in keys.items():
-            if name in axes:
-                raise InputError(
-                    f"--vary: {axes[name].key} and {key} both act in the variant {name}, and a "
-                    "search has one key. Remove one, or write it as variants.NAME.KEY."
-                )
-            axes[name] = range_axis(key, *ends, f"--vary {given}")
-    return axes
+def _at_levels(
+    scenario: Scenario, found: Mapping[Ladder, Estimate | None], goal: _Goal, with_baseline: bool
+) -> Scenario:
+    """Each variant at the value found, or else at the end of its ladder."""
+    point = {
+        f"variants.{each.variant}.{each.key}": level.value if level else each.value(len(each) - 1)
+        for each, level in found.items()
+    }
+    drafts = tuple(
+        replace(draft.yielding_to(point), document=with_values(draft.document, draft.at(point)))
+        for draft in scenario._drafts
+    )
+    names = [each.variant for each in found] + [scenario._baseline] * with_baseline
+    return for_measuring(replace(scenario, _drafts=drafts), goal.measure, names, Sweep(()))
 
 
-def _acts_in(variant: Variant, key: str) -> bool:
-    if key.startswith("certificates."):
-        return variant.settings.has_certificates()
-    schemes = variant.settings.enabled_schemes()
-    return not key.startswith("schemes.") or key.split(".")[1] in schemes
+def _levels(
+    found: Mapping[Ladder, Estimate | None],
+    fresh: Mapping[str, Floats],
+    batches: Ints,
+    goal: _Goal,
+    by_gwh: bool,
+) -> Iterator[Level]:
+    """The best first, by the one of production and cost that the goal leaves free."""
 
+    def place(ladder: Ladder) -> tuple[bool, float]:
+        _, gwh, cost, _ = fresh[ladder.variant].mean(axis=1)
+        return not found[ladder], -gwh if by_gwh else cost
 
-def _ladder(
-    scenario: Scenario, goal: _Goal, variant: str, axis: Axis, tolerance: float | None
-) -> _Ladder:
-    if goal.measure.needs_baseline and variant == scenario._baseline:
-        raise InputError(
-            f"--vary {axis.key} acts in the baseline {variant}, which the measure compares with. "
-            "Name the others with --variant."
+    for ladder in (ranked := sorted(found, key=place)):
+        level, runs = found[ladder], fresh[ladder.variant]
+        measure, gwh, cost, paid = (mean_of(row, batches) for row in runs)
+        _, more_gwh, more_cost, _ = (mean_of(r, batches) for r in runs - fresh[ranked[0].variant])
+        chance, follows = share_of(goal.is_met(runs[0])), level and ladder is not ranked[0]
+        yield Level(
+            ladder.variant,
+            ladder.key,
+            (ladder.low, ladder.high),
+            lowest=None if goal.is_ceiling else level,
+            highest=level if goal.is_ceiling else None,
+            chance=chance,
+            confirmed=level is not None and (chance.high or 0) >= goal.probability,
+            measure=measure,
+            gwh=gwh,
+            cost=cost,
+            paid=paid,
+            extra_cost=more_cost if follows and not by_gwh else None,
+            extra_gwh=more_gwh if follows and by_gwh else None,
         )
-    sweep = Sweep((replace(axis, key=f"variants.{variant}.{axis.key}"),))
-    scenario = for_measuring(scenario, goal.measure, [variant], sweep)
-    low, high = axis.values
-    rise = 10.0 ** math.floor(math.log10((high - low) / 100)) if tolerance is None else tolerance
-    if not (high - low) / _MOST_STEPS <= rise <= high - low:
-        raise InputError(
-            f"--tolerance {rise:g}: for {axis.key}, give {(high - low) / _MOST_STEPS:g} to "
-            f"{high - low:g}."
-        )
-    rise = math.ceil(rise) if scenario._sweep.axes[0].whole else rise
-    at_low = replace(scenario, _sweep=Sweep((Axis(sweep.axes[0].key, (low,)),)))
-    goal.measure.rehearse(Study(at_low, goal.seed, goal.replications))
-    return _Ladder(at_low, variant, axis.key, low, high, rise)
-
-
-def _ranked(found: list[tuple[Level, Floats]]) -> tuple[Level, ...]:
-    (best, least), *rest = sorted(found, key=lambda pair: (not pair[0].lowest, pair[0].cost.value))
-    others = [
-        replace(answer, extra_cost=mean_of(cost - least)) if answer.lowest else answer
-        for answer, cost in rest
-    ]
-    return (best, *others)

@@ -3,25 +3,14 @@
 import math
 from bisect import bisect_left
 from collections.abc import Callable
-from dataclasses import dataclass
 
 import numpy as np
 from scipy import stats
 
+from hydrosim.answers.estimates import Estimate
 from hydrosim.numerics.days import Ints, Mask
-from hydrosim.valuation.numbers import Floats
 
 _TAIL = 0.025
-
-
-@dataclass(frozen=True)
-class Estimate:
-    """A number with its 95% interval. An end that the runs cannot give is None."""
-
-    value: float
-    low: float | None = None
-    high: float | None = None
-    standard_error: float | None = None
 
 
 class Thresholds:
@@ -59,16 +48,6 @@ def quantile_ranks(count: int, probability: float) -> tuple[int, int, int]:
     """
     low, high = (stats.binom.ppf(tail, count, probability) for tail in (_TAIL, 1 - _TAIL))
     return max(math.ceil(round(probability * count, 9)), 1), int(low), int(high) + 1
-
-
-def mean_of(values: Floats) -> Estimate:
-    """A mean with its standard error and Student's interval. Of differences, it is paired."""
-    mean = float(values.mean())
-    if len(values) < 2:
-        return Estimate(mean)
-    error = float(values.std(ddof=1) / math.sqrt(len(values)))
-    half_width = error * float(stats.t.ppf(1 - _TAIL, len(values) - 1))
-    return Estimate(mean, mean - half_width, mean + half_width, error)
 
 
 def share_of(hits: Mask) -> Estimate:

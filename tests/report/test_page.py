@@ -1,4 +1,3 @@
-import html
 import re
 from urllib.parse import unquote
 
@@ -7,35 +6,13 @@ import pytest
 import hydrosim
 from hydrosim import InputError
 from hydrosim.report import write_report
+from tests.report.reading import words
 from tests.results import tiny_store
 from tests.scenes import TOY
 
 ODD = """=1+1</script><script>console.error(1)</script><a href="x">O'Brien; DROP</a>"""
 CHARTS = {"build-out", "waves", "certificate-price", "certificate-bank", "power-price", "cost"}
-CHARTS |= {"support-and-tax", "orders"}
-
-
-def words(results):
-    """The report's text, without its charts."""
-    page = write_report(results).read_text("utf-8")
-    body = page[page.index("<main>") : page.index("</main>")]
-    text = re.sub("<[^>]*>", "", re.sub("</t[dh]>", " | ", body))
-    return " ".join(html.unescape(text).split())
-
-
-def many_runs(folder, **gwh):
-    """A store in which each variant builds these amounts, one for each replication."""
-    tiny = tiny_store.tables()
-    content = {"runs": [], "years": [], "investments": [], "licenses": []}
-    for variant, amounts in gwh.items():
-        for replication, amount in enumerate(amounts):
-            run = {"run_id": len(content["runs"])}
-            case = {"variant": variant, "replication": replication}
-            content["runs"] += [tiny["runs"][0] | run | case | {"is_baseline": variant == "none"}]
-            content["years"] += [year | run for year in tiny["years"][:6]]
-            content["licenses"] += [tiny["licenses"][1] | run]
-            content["investments"] += [tiny["investments"][0] | run | {"production_gwh": amount}]
-    return tiny_store.write(folder, content)
+CHARTS |= {"support-and-tax", "orders", "answer"}
 
 
 @pytest.fixture(scope="module")
@@ -47,7 +24,7 @@ def odd_report(tmp_path_factory):
 
 @pytest.fixture(scope="module")
 def seen(browse, odd_report):
-    return browse(odd_report)
+    return browse(odd_report, buttons=".save button")
 
 
 def test_every_chart_is_drawn_without_an_error_or_a_request(seen):
@@ -70,7 +47,7 @@ def test_each_chart_can_be_saved_in_three_forms(seen):
 
 def test_a_name_stays_text(seen):
     assert seen.links == 0
-    assert f"{ODD} adds production." in seen.text
+    assert f"{ODD} builds about 19 GWh" in seen.text
     assert ODD in seen.drawn
     assert "\n\"'=1+1</script>" in unquote(seen.saved["cost.csv"])
 
@@ -84,27 +61,47 @@ def test_the_page_forbids_requests_and_refers_to_no_other_file(odd_report):
 
 def test_the_findings_give_the_numbers_with_their_intervals(tmp_path):
     text = words(tiny_store.write(tmp_path))
-    assert (
-        "about 19 GWh a year more than the baseline, none, by 2025 (95% interval: 6.3 to 32)"
-        in text
-    )
-    assert "about 20% of the support goes to plants that are built without it too" in text
+    assert "about 19 GWh a year more (95% interval: 6.3 to 32 more) than none by 2025" in text
+    assert "About 20% of the support goes to plants that are built without it too" in text
     assert "reached in 1 of 2 runs at best" in text
     assert "anywhere from 9% to 91%" in text
     assert "aid | 19 ± 13 |" in text
 
 
-@pytest.mark.parametrize(
-    ("best", "second", "claim"),
-    [
-        ([31, 52, 73], [20, 40, 60], "a adds the most production, by more than chance explains."),
-        ([31, 39, 63], [20, 40, 60], "on average, but its lead over b could be chance."),
-        ([9, 25, 29], [11, 19, 31], "No variant clearly builds more or less than none."),
-        ([5, 15, 24], [1, 11, 20], "No variant builds more than none."),
-    ],
-)
-def test_a_ranking_is_claimed_only_where_the_paired_runs_support_it(tmp_path, best, second, claim):
-    assert claim in words(many_runs(tmp_path, none=[10, 20, 30], a=best, b=second))
+@pytest.fixture(scope="module")
+def swept_report(tmp_path_factory):
+    """Seven variants with long labels on a grid of two keys. Each adds their product in GWh."""
+    grid = [(first, second) for first in (1, 2) for second in (10, 30)]
+    names, tiny = ["none", *"abcdef"], tiny_store.tables()
+    content = {name: [] for name in tiny}
+    for point, (first, second) in enumerate(grid):
+        for variant in names:
+            run, is_base = {"run_id": len(content["runs"])}, variant == "none"
+            case = {"variant": variant, "point": point, "is_baseline": is_base}
+            built = {"production_gwh": 5 + first * second * (not is_base)}
+            content["runs"] += [tiny["runs"][0] | run | case]
+            content["investments"] += [tiny["investments"][0] | run | built]
+            for table in ("years", "licenses", "events"):
+                content[table] += [r | run for r in tiny[table] if r["run_id"] == int(not is_base)]
+    swept = {key: [grid[r["point"]][n] for r in content["runs"]] for n, key in enumerate("xy")}
+    label = "Contract for difference {}".format
+    variants = {name: tiny_store.settings() | {"label": label(name)} for name in names}
+    folder = tmp_path_factory.mktemp("swept")
+    return write_report(tiny_store.write(folder, content, swept, variants=variants))
+
+
+def test_on_a_phone_the_figures_and_charts_follow_the_sliders_and_all_fits(browse, swept_report):
+    seen = browse(swept_report, width=375, moves=[(1, 1), (0, 1), (1, 0)])
+    for step, (x, y) in zip(seen.steps, [(1, 10), (1, 30), (2, 30), (2, 10)], strict=True):
+        assert f"x = {x}\ny = {y}\n" in step["text"]
+        assert f"build about {x * y} GWh a year more" in step["text"]
+        assert step["series"]["answer"]["x"] == [x * y] * 6
+        assert max(step["series"]["waves"]["y"]) == 5 + x * y
+    assert (seen.console, seen.requests, seen.overflow, seen.overlaps) == ([], [], [0, 0], [])
+
+
+def test_no_labels_overlap_on_a_wide_screen(seen):
+    assert seen.overlaps == []
 
 
 def test_no_cost_per_mwh_is_given_for_production_that_could_be_zero(tmp_path):
@@ -127,23 +124,18 @@ def test_a_thousand_points_make_a_report_of_under_ten_megabytes(tmp_path):
     assert (tmp_path / "report.html").stat().st_size < 10e6
 
 
-def test_one_run_gets_a_warning_and_no_interval(tmp_path):
-    text = words(many_runs(tmp_path, none=[10], a=[30], b=[20]))
-    assert "comes from a single run" in text
-    assert "a adds the most production in this one run." in text
-    assert not re.search(r"95% interval|±|\bnan\b", text)
-
-
 def test_failed_and_unfinished_runs_are_told_before_the_findings(tmp_path):
     content = tiny_store.tables() | {"failures": [{"run_id": 4, "error": "no trigger"}]}
-    opening = words(tiny_store.write(tmp_path, content, complete=False)).partition("Findings")[0]
+    opening = words(tiny_store.write(tmp_path, content, complete=False)).partition("The answer")[0]
     assert "unfinished" in opening
     assert "1 of 5 runs failed" in opening
 
 
 def test_a_sweep_is_reported_by_its_values(tmp_path):
     text = words(tiny_store.write_sweep(tmp_path))
-    assert "aid, inflation = 0.03 adds the most production" in text
+    opening = text.partition("The answer")[0]
+    assert "Across the sweep, between 22 and 44 GWh a year are built under aid" in opening
+    assert "At inflation = 0.03 it is about 22 GWh a year more" in opening
     assert "Production built by 2025, against inflation" in text
     assert "Inflation | varied |" in text
 

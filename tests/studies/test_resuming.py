@@ -211,8 +211,7 @@ def test_a_study_that_only_fails_replaces_nothing(tmp_path, simulated):
 def test_more_runs_extend_a_study_and_the_same_number_changes_nothing(tmp_path, whole, simulated):
     hydrosim.run(tiny(), tmp_path, runs=2)
     before = snapshot(tmp_path)
-    with pytest.raises(InputError, match=r"finished.*--runs above 2.*--overwrite"):
-        hydrosim.run(tiny(), tmp_path, runs=2)
+    assert hydrosim.run(tiny(), tmp_path, runs=2).manifest["finished"] == 2
     with pytest.raises(InputError, match="it holds this study with --runs 2"):
         hydrosim.run(tiny(), tmp_path, runs=1)
     assert snapshot(tmp_path) == before

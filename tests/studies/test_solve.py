@@ -7,8 +7,9 @@ from scipy import stats
 
 import hydrosim
 from hydrosim import InputError
+from hydrosim.answers.estimates import mean_of
 from hydrosim.studies.solve import solve
-from hydrosim.studies.thresholds import Thresholds, mean_of, quantile_ranks, share_of
+from hydrosim.studies.thresholds import Thresholds, quantile_ranks, share_of
 from tests.scenes import TOY, everyone, license_table
 from tests.studies.scenes import tiny
 
@@ -57,6 +58,34 @@ def test_the_break_even_support_of_the_marginal_license_is_found_and_schemes_are
     assert (premium.chance.value, premium.measure.value, premium.confirmed) == (1, 20, True)
     assert (tariff.lowest, tariff.measure.value, tariff.confirmed) == (None, 10, False)
     assert "tariff: Out of reach with schemes.tariff.price up to 40" in str(found)
+
+
+def test_a_budget_gets_the_highest_level_that_it_covers_and_ranks_by_production(still, tmp_path):
+    vary = {"schemes.grant.share": (0, 0.9), "schemes.premium.premium": (0, 60)}
+    found = solve(still, vary, budget=5e6, runs=1, workers=1, out=tmp_path / "kept")
+    premium, grant = found.answers
+    # Grants for the two cheapest licenses use up the budget, before the third is worth building.
+    exact = 5e6 / (sum(COSTS[:2]) * 10_000 * math.exp(-0.05 / 2))
+    assert grant.highest.value == math.floor(1000 * exact) / 1000
+    # Only two years of a premium fall within the run.
+    assert (premium.gwh.value, grant.gwh.value, grant.extra_gwh.value) == (30, 20, -10)
+    assert "2. grant: schemes.grant.share = 0.427" in str(found)
+    kept = hydrosim.open(tmp_path / "kept")
+    measures = kept.sql("variant_measures").set_index("variant")
+    assert measures.added_gwh.to_dict() == {"none": 0, "premium": 30, "grant": 20}
+    assert measures.discounted_support["grant"] == pytest.approx(grant.cost.value)
+    assert "unfinished" not in kept.summary()
+    with pytest.raises(InputError, match="it holds results"):
+        solve(still, vary, budget=5e6, out=kept.path)
+    with pytest.raises(InputError, match="only the fresh runs of a search"):
+        hydrosim.run(still, kept.path, runs=3)
+
+
+def test_a_target_that_the_fresh_runs_reach_is_not_called_out_of_reach():
+    query = "select run_id, replication from runs"
+    found = solve(tiny(), {"inflation": (0, 0.1)}, measure=query, target=1, runs=1, workers=1)
+    assert (found.answers[0].lowest, found.answers[0].chance.value) == (None, 1)
+    assert "Unsettled with inflation up to 0.1" in str(found)
 
 
 def test_the_search_is_on_common_draws_and_the_check_on_fresh_ones(tmp_path):
@@ -117,6 +146,7 @@ def test_intervals_of_a_paired_difference_and_a_share():
         ({"vary": {"schemes.grant.share": (0, 1), "inflation": (0, 0.1)}}, "a search has one key"),
         ({"probability": 90}, "give a fraction"),
         ({"measure": "tax"}, "give the number to reach"),
+        ({"budget": 1e6, "target": 20}, "no --target"),
         ({"tolerance": 0}, "--tolerance 0"),
         ({"runs": 0}, "--runs 0"),
         ({"runs": 10**8}, "the limit is"),

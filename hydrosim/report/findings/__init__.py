@@ -1,35 +1,78 @@
-"""The findings in plain sentences. Each says how sure it is, and none ranks what chance could."""
+"""The findings in plain sentences, led by what sets the variants apart."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from typing import Literal
 
 from hydrosim.report.evidence import Evidence
-from hydrosim.report.findings import behavior, comparison, dates, one_case
-from hydrosim.report.findings.sentences import Finding
+from hydrosim.report.findings import behavior, comparison, costs, dates, one_case
+from hydrosim.report.findings.sentences import Finding, is_clear
 
-_AGAINST_A_BASELINE = (
-    comparison.most_added,
-    comparison.cheapest,
-    comparison.cost_range,
-    comparison.windfall,
-    dates.target,
-    comparison.baseline,
-    dates.rush,
-)
-_WITHOUT_A_BASELINE = (comparison.range_of_cases, comparison.cost_range, dates.target, dates.rush)
-_ONE_CASE = (
-    one_case.build_out,
-    dates.target,
-    one_case.largest_wave,
-    one_case.who,
-    dates.rush,
-    one_case.cost,
-    one_case.certificates,
-    one_case.returns,
-)
+Part = Callable[[Evidence], Iterator[Finding]]
+Lead = Literal["build-out", "production", "price", "tax"]
+
+_ALIKE = 1.5  # the most that one build-out exceeds another, for cost to be what differs
 
 
-def findings(evidence: Evidence) -> list[Finding]:
-    """A comparison of the cases if there are several, or else the story of the one."""
-    unpaired = _WITHOUT_A_BASELINE if len(evidence.study.measures) > 1 else _ONE_CASE
-    parts = unpaired if evidence.compared.empty else _AGAINST_A_BASELINE
-    return [
-        finding for part in (*parts, behavior.doubt_about_behavior) for finding in part(evidence)
-    ]
+@dataclass(frozen=True)
+class Findings:
+    """Those of the brief, and then the rest."""
+
+    lead: Lead
+    answer: list[Finding]
+    cost: list[Finding]
+    doubt: list[Finding]
+    further: list[Finding]
+    on_support: bool = False
+    on_tax: bool = False
+
+
+def findings(evidence: Evidence) -> Findings:
+    """At one point of the sweep: a comparison with the baseline, or the story of the one case."""
+
+    def told(*parts: Part) -> list[Finding]:
+        return [finding for part in parts for finding in part(evidence)]
+
+    doubt, behaving = told(costs.carried_bills), behavior.doubt_about_behavior
+    if len(evidence.study.measures) == 1:
+        cost = told(one_case.cost, costs.whole_market)
+        story = told(one_case.largest_wave, one_case.who, dates.rush, one_case.certificates)
+        story += told(one_case.returns, behaving)
+        return Findings("build-out", told(one_case.build_out, dates.target), cost, doubt, story)
+    if evidence.compared.empty:
+        answer = told(comparison.range_of_cases)
+        return Findings("build-out", answer, told(costs.bill), doubt, told(dates.target))
+    if same := told(comparison.sameness):
+        return Findings("build-out", same, told(costs.bill), doubt, told(comparison.baseline))
+
+    support, tax = (evidence.compared[f"added_{each}"].abs().max() for each in ("support", "tax"))
+    of_tax = evidence.differs("tax", "reforms") and not evidence.differs("schemes")
+    on_support, on_tax = bool(support) and not of_tax, of_tax or tax > support / 2
+    parts: dict[Lead, Part] = {"production": comparison.production}
+    parts |= {"price": costs.cheapest} if on_support else {}
+    parts |= {"tax": costs.tax} if on_tax else {}
+    lead = _lead(evidence, on_support, on_tax)
+    answer = told(parts.pop(lead), *[dates.timing] * (lead != "price"))
+    answer += told(parts.pop("production")) if lead == "tax" else []
+    further = told(parts.pop("production")) if lead == "price" else []
+    cost = told(*[costs.bill, costs.whole_market] * on_support, *parts.values())
+    further += told(dates.let_down, costs.windfall, dates.target, comparison.baseline)
+    further += told(dates.rush, behaving)
+    return Findings(lead, answer, cost, doubt, further, on_support, bool(on_tax))
+
+
+def _lead(evidence: Evidence, on_support: bool, on_tax: bool) -> Lead:
+    """Cost, among different schemes that build alike; tax, if nothing else moves."""
+    cases, variants = evidence.compared, evidence.results.manifest["variants"]
+    offers = {
+        str([terms | {"timeline": 0, "risk": 0} for terms in schemes.values() if terms["enabled"]])
+        for schemes in (variants[variant]["schemes"] for variant in cases.variant)
+    }
+    alike = cases.added_gwh.max() <= _ALIKE * cases.added_gwh.min()
+    if on_support and alike and len(offers) > 1 and len(costs.priced(evidence)) > 1:
+        return "price"
+    builds, taxes = (
+        any(is_clear(evidence.mean(values)) for _, values in evidence.added_by_run(each).items())
+        for each in ("gwh", "tax")
+    )
+    return "tax" if on_tax and taxes and not builds else "production"

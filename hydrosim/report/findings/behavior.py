@@ -23,13 +23,13 @@ def doubt_about_behavior(evidence: Evidence) -> Iterator[Finding]:
         what = phrase("what is built under {}", name(case.label))
         what = what if len(evidence.study.measures) > 1 else phrase("what is built")
     else:
-        case = evidence.compared.iloc[evidence.compared.added_gwh.argmax()]
-        values, what = evidence.added_by_run("gwh"), phrase("what {} adds", name(case.label))
+        case = evidence.compared.iloc[evidence.compared.added_gwh.abs().argmax()]
+        values, what = evidence.added_by_run("gwh"), phrase("the effect of {}", name(case.label))
     manifest, outcomes = evidence.results.manifest, values[case.label].dropna()
-    keys = drawn_keys(manifest, case.variant) | drawn_keys(manifest, manifest["baseline"])
+    keys = drawn_keys(manifest, case.variant) | drawn_keys(manifest, evidence.baseline.variant)
     if not keys or outcomes.nunique() < 2:
         return
-    sets = evidence.results.sql(_SETS).set_index("replication").parameter_set[outcomes.index]
+    sets = evidence.sql(_SETS).set_index("replication").parameter_set[outcomes.index]
     # Sets that come again can be compared as they are. Others only through their keys.
     are_repeated = len(sets) >= max(2 * sets.nunique(), sets.nunique() + _SPARE_RUNS)
     causes = pd.get_dummies(sets) if are_repeated else pd.DataFrame(keys).loc[sets]

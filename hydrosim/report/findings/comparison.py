@@ -1,126 +1,85 @@
-"""Findings that set several cases against each other."""
+"""Findings on what the variants build, against the baseline or across a sweep."""
 
 from collections.abc import Iterator
 
-from hydrosim.report.evidence import Evidence
-from hydrosim.report.findings.sentences import Finding, doubt, interval, phrase, say, spread
-from hydrosim.report.wording import about, money, name, names, percent
+from markupsafe import Markup
+
+from hydrosim.report.evidence import Evidence, labels
+from hydrosim.report.findings.sentences import (
+    Finding,
+    change,
+    is_clear,
+    phrase,
+    say,
+    spread,
+    unsettled,
+)
+from hydrosim.report.ranking import HOPELESS_RUNS, lowest
+from hydrosim.report.wording import about, name, names
+from hydrosim.results.overview import short_keys, swept_value
+
+_MOST_LISTED = 3
 
 
-def most_added(evidence: Evidence) -> Iterator[Finding]:
-    """Which case adds most to the baseline."""
-    cases, base = evidence.compared, name(evidence.study.baseline)
-    best = cases.iloc[cases.added_gwh.argmax()]
-    amount = phrase(
-        "about {} GWh a year {} than the baseline, {}, by {}{}",
-        about(abs(best.added_gwh)),
-        "more" if best.added_gwh >= 0 else "less",
-        base,
-        evidence.study.end_year,
-        interval(abs(best.added_gwh), best.added_gwh_se, best.pairs),
-    )
-    unclear = cases.label[(cases.added_gwh_low <= 0) & (cases.added_gwh_high >= 0)]
-    lower = cases.label[cases.added_gwh_high < 0]
-    if len(unclear) == len(cases):
+def sameness(evidence: Evidence) -> Iterator[Finding]:
+    """That the variants change nothing, if so."""
+    if not any(evidence.added_by_run(each).any().any() for each in ("gwh", "support", "tax")):
+        yield say(
+            phrase("The variants make no difference."),
+            "In every run they build the same, and get and pay the same. Check that the keys "
+            "which set them apart apply to these licenses and years.",
+        )
+
+
+def production(evidence: Evidence) -> Iterator[Finding]:
+    """How much more or less is built than in the baseline, and under which case most."""
+    added, base = evidence.added_by_run("gwh"), name(evidence.baseline.label)
+    effects = {str(label): evidence.mean(added[label]) for label in added}
+    clear = [label for label, effect in effects.items() if is_clear(effect)]
+    widest = max(clear or effects, key=lambda label: abs(effects[label].value))
+    sign, year = (1 if effects[widest].value > 0 else -1), evidence.study.end_year
+
+    def told(label: str) -> Markup:
+        return phrase("Under {} it is {}.", name(label), change(effects[label], "GWh a year"))
+
+    if not clear:
+        ranking = lowest(
+            evidence.by_run("gwh")[[widest, evidence.baseline.label]], evidence.batches
+        )
         claim = phrase("No variant clearly builds more or less than {}.", base)
-        yield say(claim, phrase("The highest is {}, with {}.", name(best.label), amount))
+        runs = ranking.runs_needed
+        needed = (
+            f"It would take about {about(runs)} runs to tell." if 0 < runs < HOPELESS_RUNS else ""
+        )
+        yield say(claim, told(widest) if effects[widest].value else "", needed)
         return
-    if best.added_gwh <= 0:
-        claim = phrase("No variant builds more than {}.", base)
-        first = phrase("The closest is {}, with {}.", name(best.label), amount)
+    ranking, way = lowest(-sign * added, evidence.batches), "more" if sign > 0 else "less"
+    if len(ranking.leaders) == 1:
+        most = f" {'adds' if sign > 0 else 'cuts'} the most: it" * (len(effects) > 1)
+        amount = change(effects[widest], "GWh a year")
+        claim = phrase("{}{} builds {} than {} by {}.", name(widest), most, amount, base, year)
+        opening = Markup()
     else:
-        verb = "adds the most production" if len(cases) > 1 else "adds production"
-        ending = doubt(evidence.added_by_run("gwh"), best.label)
-        claim = phrase("{} {}{}", name(best.label), verb, ending)
-        first = phrase("It brings {}.", amount)
-    yield say(
-        claim,
-        first,
-        phrase("The effect of {} could be zero.", names(unclear)) if len(unclear) else "",
-        phrase("Less is built under {}.", names(lower)) if len(lower) else "",
-    )
-
-
-def cheapest(evidence: Evidence) -> Iterator[Finding]:
-    """Which case pays the least for each MWh that it adds, in present value."""
-    cases = evidence.compared.assign(
-        price=evidence.compared.discounted_support_per_added_mwh,
-        price_se=evidence.compared.discounted_support_per_added_mwh_se,
-    )
-    cases = cases[(cases.price > 0) & ~(cases.added_gwh_low <= 0)]
-    if cases.empty:
-        return
-    prices = cases.set_index("label").price
-    best, worst = cases.iloc[prices.argmin()], cases.iloc[prices.argmax()]
-    support, mwh = (evidence.added_by_run(column)[prices.index] for column in ("support", "mwh"))
-    # A ratio of means is close to the mean of these values, so they can be compared run by run.
-    by_run = prices + (support - prices * mwh) / mwh.mean()
-    price = f"{evidence.study.currency} {about(best.price)}"
-    bounds = interval(best.price, best.price_se, best.pairs)
-    method = "Support and production are both discounted."
-    if len(cases) == 1:
-        claim = phrase("{} costs about {} for each added MWh{}.", name(best.label), price, bounds)
-        yield say(claim, method)
-        return
-    yield say(
-        phrase("{} pays the least per added MWh{}", name(best.label), doubt(by_run, best.label)),
-        phrase("It pays about {}{},", price, bounds),
-        phrase("against {} for {}.", about(worst.price), name(worst.label)),
-        method,
-        "The order holds for the scenario's discount rate and levels of support, and for payments "
-        f"to these plants up to {evidence.study.end_year}.",
-    )
-
-
-def cost_range(evidence: Evidence) -> Iterator[Finding]:
-    """The lowest and the highest bill."""
-    cases, currency = evidence.study.measures, evidence.study.currency
-    paying = cases[cases.support != 0]
-    if len(paying) < 2:
-        return
-    low, high = paying.iloc[paying.support.argmin()], paying.iloc[paying.support.argmax()]
-    discounted = " and ".join(money(row.discounted_support, currency) for row in (low, high))
-    widest = paying.iloc[(paying.support_p90 - paying.support_p10).argmax()]
-    yield say(
-        phrase(
-            "The bill runs from {} under {} to {} under {}.",
-            *(money(low.support, currency), name(low.label)),
-            *(money(high.support, currency), name(high.label)),
-        ),
-        f"That is the mean support paid to these plants up to {evidence.study.end_year}.",
-        f"Discounted to {evidence.study.start_year}, the two are {discounted}.",
-        phrase("The bill varies most under {}.", name(widest.label)) if widest.runs > 1 else "",
-        spread(widest, "support", "million", 1e6),
-    )
-
-
-def windfall(evidence: Evidence) -> Iterator[Finding]:
-    """The support that goes to plants that need none."""
-    cases = evidence.compared.dropna(subset="windfall_share")
-    base = evidence.study.measures.query("is_baseline")
-    if cases.empty or base.support.any():
-        return
-    low, high = cases.iloc[cases.windfall_share.argmin()], cases.iloc[cases.windfall_share.argmax()]
-    yield say(
-        phrase(
-            "Under {}, about {} of the support goes to plants that are built without it too.",
-            name(high.label),
-            percent(high.windfall_share),
-        ),
-        phrase("The share is lowest under {}, at {}.", name(low.label), percent(low.windfall_share))
-        if len(cases) > 1
-        else "",
-        "Support does bring some of those plants forward." * int(high.brought_forward_plants > 0),
-    )
+        low, *_, high = sorted(sign * effects[label].value for label in ranking.leaders)
+        span = f"{about(-low)} {'less' if sign > 0 else 'more'}" if low < 0 else about(low)
+        span = " to ".join(dict.fromkeys((span, about(high))))
+        template = "{} build about {} GWh a year {} than {} by {}."
+        who = names(ranking.leaders) if len(ranking.leaders) < len(effects) else "The variants"
+        claim = phrase(template, who, span, way, base, year)
+        opening = unsettled(ranking, len(added))
+    others = [label for label in effects if ranking.leaders != [label]]
+    unclear = [label for label in others if label not in clear]
+    opposite = [label for label in clear if sign * effects[label].value < 0]
+    details = [
+        phrase("The effect of {} could be zero.", names(unclear)) if unclear else "",
+        phrase("The effect of {} goes the other way.", names(opposite)) if opposite else "",
+    ]
+    yield say(claim, opening, *(map(told, others) if len(effects) <= _MOST_LISTED else details))
 
 
 def baseline(evidence: Evidence) -> Iterator[Finding]:
     """What is built in the baseline."""
-    base = evidence.study.measures.query("is_baseline")
-    if len(base) > 1:
-        yield from range_of_cases(evidence)
-        return
-    row = base.iloc[0]
+    row = evidence.baseline
     claim = "Under {}, plants for about {} GWh a year are built by {}."
     yield say(
         phrase(claim, name(row.label), about(row.gwh), evidence.study.end_year),
@@ -129,12 +88,35 @@ def baseline(evidence: Evidence) -> Iterator[Finding]:
 
 
 def range_of_cases(evidence: Evidence) -> Iterator[Finding]:
-    """The least and the most that is built."""
-    cases = evidence.study.measures
+    """The least and the most that is built, where the baseline has no run to compare with."""
+    built = evidence.study.measures.gwh
+    claim = "The variants build between {} and {} GWh a year."
+    yield say(phrase(claim, about(built.min()), about(built.max())))
+
+
+def across_sweep(evidence: Evidence) -> Iterator[Finding]:
+    """How far the swept keys move the build-out, in the variant that they move most."""
+    study, manifest = evidence.study, evidence.results.manifest
+    if study.measures.point.nunique() < 2:
+        return
+    built = study.measures.groupby("variant").gwh
+    variant = str((built.max() - built.min()).idxmax())
+    cases = study.measures[study.measures.variant == variant]
     low, high = cases.iloc[cases.gwh.argmin()], cases.iloc[cases.gwh.argmax()]
-    claim = "Across the {:,} cases, between {} and {} GWh a year are built."
+    if low.gwh == high.gwh:
+        yield say(phrase("The swept keys do not change what is built."))
+        return
+    by_run, keys = evidence.by_run("gwh"), short_keys(manifest)
+    gap = evidence.mean(by_run[high.label] - by_run[low.label])
+    least, most = (
+        ", ".join(f"{keys[key]} = {swept_value(case[key])}" for key in study.swept)
+        for case in (low, high)
+    )
+    several = len(manifest["variants"]) > 1
+    under = phrase(" under {}", name(labels(manifest)[variant])) if several else ""
+    claim = "Across the sweep, between {} and {} GWh a year are built{}."
     yield say(
-        phrase(claim, len(cases), about(low.gwh), about(high.gwh)),
-        phrase("{} builds the most{}", name(high.label), doubt(evidence.by_run("gwh"), high.label)),
-        phrase("The least is built under {}.", name(low.label)),
+        phrase(claim, about(low.gwh), about(high.gwh), under),
+        phrase("At {} it is {} than at {}.", name(most), change(gap, "GWh a year"), name(least)),
+        "" if is_clear(gap) else "That could be chance.",
     )

@@ -15,7 +15,7 @@ def build_out(evidence: Evidence) -> Iterator[Finding]:
     if row.plants == 0:
         yield say(phrase("No plant comes online by {}.", year))
         return
-    mean = f"That is the mean over the runs{interval(row.gwh, row.gwh_se, row.runs)}."
+    mean = f"That is the mean over the runs{interval(row.gwh, row.gwh_se, row.batches)}."
     claim = "About {} plants are built by {}, for {} GWh a year."
     yield say(
         phrase(claim, about(row.plants), year, about(row.gwh)),
@@ -63,13 +63,20 @@ def who(evidence: Evidence) -> Iterator[Finding]:
 def cost(evidence: Evidence) -> Iterator[Finding]:
     """The support and the tax."""
     row, currency = evidence.study.measures.iloc[0], evidence.study.currency
-    if row.support:
-        yield say(
-            phrase("The plants receive about {} in support.", money(row.support, currency)),
-            spread(row, "support", "million", 1e6),
-            f"They pay about {money(row.tax, currency)} in tax. How much of the building is due to "
-            "the support cannot be told without a variant that lacks it.",
-        )
+    tax = f"They pay about {money(row.tax, currency)} in tax."
+    if not row.support:
+        yield say(phrase("The plants receive no support."), tax)
+        return
+    tail = f", and {money(row.discounted_support_tail, currency)} in the dearest tenth of the runs"
+    yield say(
+        phrase("The plants receive about {} in support.", money(row.support, currency)),
+        spread(row, "support", "million", 1e6),
+        f"Discounted to {evidence.study.start_year} it is {money(row.discounted_support, currency)}"
+        f"{tail * pd.notna(row.discounted_support_tail)}.",
+        tax,
+        "How much of the building is due to the support cannot be told without a variant that "
+        "lacks it.",
+    )
 
 
 def certificates(evidence: Evidence) -> Iterator[Finding]:
@@ -100,7 +107,7 @@ def returns(evidence: Evidence) -> Iterator[Finding]:
     row = evidence.study.measures.iloc[0]
     if pd.isna(row.realized_return):
         return
-    bounds = interval(100 * row.realized_return, 100 * row.realized_return_se, row.runs)
+    bounds = interval(100 * row.realized_return, 100 * row.realized_return_se, row.batches)
     let_down = f"About {about(row.plants_let_down)} plants counted on support that never came."
     yield say(
         phrase("Investors earn about {}% a year after tax.", about(100 * row.realized_return)),
