@@ -38,7 +38,7 @@ def test_a_loaded_scenario_takes_further_overrides_and_passes_on_no_title():
         0.01,
         2040,
     )
-    assert set(second["power"]["drift"].values()) == {0}
+    assert second["power"]["drift"] == 0
     assert (second["title"], second["label"]) == (None, "No support")
 
 

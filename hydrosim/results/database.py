@@ -3,7 +3,7 @@
 import tempfile
 import uuid
 from collections.abc import Iterable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
 import duckdb
@@ -38,8 +38,10 @@ class Database:
         overflow = Path(tempfile.gettempdir(), f"hydrosim-{uuid.uuid4().hex}")
         no_extensions = {"autoinstall_known_extensions": False, "autoload_known_extensions": False}
         self.connection = duckdb.connect(config={"temp_directory": str(overflow), **no_extensions})
+        with suppress(duckdb.InvalidInputException):  # in Jupyter, if it cannot draw one anyway
+            self.connection.execute("set enable_progress_bar = false")
         # The lock keeps a query from switching on a log or a profile, which are files.
-        self.connection.execute("set enable_progress_bar = false; set lock_configuration = true")
+        self.connection.execute("set lock_configuration = true")
         self._files, self._opened = files, set[str]()
 
     @contextmanager

@@ -80,14 +80,14 @@ def test_a_tax_is_told_by_what_it_cuts_and_yields_and_not_by_the_shared_support(
     support = {"none": [3.3e8] * 32, "high": [3.29e8] * 32}
     answer, cost, _ = brief(tmp_path, {"high": -50 + 20 * NOISE}, changes, tax=tax, support=support)
     assert answer.startswith("high builds about 50 GWh a year less (95% interval: 43 to 57 less)")
-    assert cost.startswith("high yields about EUR 40 million more (95% interval: 36 to 44 more)")
+    assert cost.startswith("Tax revenue under high is about EUR 40 million more (95% interval: 36")
     assert "upport" not in cost
 
 
 def test_a_tax_that_stops_no_plant_leads_with_its_revenue(tmp_path):
     changes = {"high": {"tax": tiny_store.settings()["tax"] | {"rent_rate": 0.5}}}
     answer, *_ = brief(tmp_path, {"high": NOISE}, changes, tax={"high": 4e7 + 1e6 * NOISE})
-    assert answer.startswith("high yields about EUR 40 million more")
+    assert answer.startswith("Tax revenue under high is about EUR 40 million more")
     assert "No variant clearly builds more or less than none." in answer
 
 
@@ -96,7 +96,7 @@ def test_one_scheme_under_different_risks_is_told_by_what_is_built(tmp_path):
     support = {"law": [3e6] * 32, "talk": [1e6] * 32}
     answer, *_ = brief(tmp_path, {"law": 100 + NOISE, "talk": 80}, changes, support=support)
     assert answer.startswith("law adds the most: it builds about 100 GWh a year more")
-    assert "Under talk it is about 80 GWh a year more" in answer
+    assert "talk: about 80 GWh a year more" in answer
 
 
 def test_variants_that_change_nothing_are_said_to(tmp_path):

@@ -40,7 +40,7 @@ def production(evidence: Evidence) -> Iterator[Finding]:
     sign, year = (1 if effects[widest].value > 0 else -1), evidence.study.end_year
 
     def told(label: str) -> Markup:
-        return phrase("Under {} it is {}.", name(label), change(effects[label], "GWh a year"))
+        return phrase("{}: {}.", name(label), change(effects[label], "GWh a year"))
 
     if not clear:
         ranking = lowest(

@@ -110,15 +110,15 @@ def tax(evidence: Evidence) -> Iterator[Finding]:
     added, base, study = evidence.added_by_run("tax"), evidence.baseline, evidence.study
     effects = {str(label): evidence.mean(added[label]) for label in added}
     told = {k: change(v, "million", f"{study.currency} ", 1e6) for k, v in effects.items()}
-    order = sorted(effects, key=lambda label: (is_clear(effects[label]), abs(effects[label].value)))
-    if is_clear(effects[order[-1]]):
+    order = sorted(effects, key=lambda label: abs(effects[label].value))
+    if any(map(is_clear, effects.values())):
         first = order.pop()
-        claim = phrase("{} yields {} in tax.", name(first), told[first])
+        claim = phrase("Tax revenue under {} is {}.", name(first), told[first])
     else:
         claim = phrase("No variant clearly changes the tax revenue.")
     yield say(
         claim,
-        *(phrase("Under {} it is {}.", name(k), told[k]) for k in order[::-1][:_MOST_LISTED]),
+        *(phrase("{}: {}.", name(k), told[k]) for k in order[::-1][:_MOST_LISTED]),
         phrase(
             "Under {}, these plants pay about {} up to {}, not discounted.",
             *(name(base.label), money(base.tax, study.currency), study.end_year),

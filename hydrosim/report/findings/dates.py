@@ -78,7 +78,7 @@ def timing(evidence: Evidence) -> Iterator[Finding]:
     gaps = waves[evidence.compared.label].sub(waves[evidence.baseline.label], axis=0)
     passing = gaps.abs().max() - gaps.iloc[-1].abs()
     label = str(passing.idxmax())
-    year = int(gaps.index[gaps[label].abs().argmax()])
+    year = int(gaps.index[int(gaps[label].abs().argmax())])
     gap, last = gaps[label][year], gaps[label].iloc[-1]
     if passing[label] > max(abs(gap) / 3, 0.02 * waves.max().max()):
         yield say(
