@@ -145,11 +145,12 @@ class Evidence:
         """Whether any case was run more than once."""
         return bool(self.study.measures.runs.max() > 1)
 
-    def differs(self, *tables: str) -> bool:
-        """Whether the scenario sets any of these tables differently for some variants."""
-        variants = self.results.manifest["variants"].values()
-        first, *others = ([each.get(table) for table in tables] for each in variants)
-        return any(other != first for other in others)
+    @property
+    def is_of_tax(self) -> bool:
+        """Whether the variants differ in their taxes, and not in their schemes."""
+        first, *others = self.results.manifest["variants"].values()
+        differing = {table for each in others for table in first if each[table] != first[table]}
+        return "schemes" not in differing and bool(differing & {"tax", "reforms"})
 
 
 def labels(manifest: Manifest) -> dict[str, str]:

@@ -48,7 +48,7 @@ def details(evidence: Evidence) -> Iterator[Section]:
         "What gets built", [figures.build_out(evidence), *events, figures.waves(evidence)]
     )
     yield Section("Prices", [*figures.certificates(evidence), figures.power_price(evidence)])
-    paid = compared and evidence.compared.added_support.any()
+    paid = evidence.compared.added_support.any() and not evidence.is_of_tax
     cost = [figures.cost_against_production(evidence)] if paid else []
     yield Section("What it costs", [*cost, figures.support_and_tax(evidence)])
     yield Section("Who invests when", [figures.orders(evidence), listings.waits(evidence)])

@@ -11,7 +11,11 @@ from hydrosim.report.findings.sentences import Finding, is_clear
 Part = Callable[[Evidence], Iterator[Finding]]
 Lead = Literal["build-out", "production", "price", "tax"]
 
-_ALIKE = 1.5  # the most that one build-out exceeds another, for cost to be what differs
+_ANSWERS: dict[Lead, tuple[Part, ...]] = {
+    "production": (comparison.production, dates.timing),
+    "price": (costs.cheapest,),
+    "tax": (costs.tax, comparison.production),
+}
 
 
 @dataclass(frozen=True)
@@ -46,30 +50,27 @@ def findings(evidence: Evidence) -> Findings:
         return Findings("build-out", same, told(costs.bill), doubt, told(comparison.baseline))
 
     support, tax = (evidence.compared[f"added_{each}"].abs().max() for each in ("support", "tax"))
-    of_tax = evidence.differs("tax", "reforms") and not evidence.differs("schemes")
+    of_tax = evidence.is_of_tax
     on_support, on_tax = bool(support) and not of_tax, of_tax or tax > support / 2
-    parts: dict[Lead, Part] = {"production": comparison.production}
-    parts |= {"price": costs.cheapest} if on_support else {}
-    parts |= {"tax": costs.tax} if on_tax else {}
     lead = _lead(evidence, on_support, on_tax)
-    answer = told(parts.pop(lead), *[dates.timing] * (lead != "price"))
-    answer += told(parts.pop("production")) if lead == "tax" else []
-    further = told(parts.pop("production")) if lead == "price" else []
-    cost = told(*[costs.bill, costs.whole_market] * on_support, *parts.values())
-    further += told(dates.let_down, costs.windfall, dates.target, comparison.baseline)
+    cost = told(costs.bill, costs.whole_market) if on_support else []
+    cost += told(costs.cheapest) if on_support and lead != "price" else []
+    cost += told(costs.tax) if on_tax and lead != "tax" else []
+    further = told(dates.let_down, costs.windfall, dates.target, comparison.baseline)
     further += told(dates.rush, behaving)
-    return Findings(lead, answer, cost, doubt, further, on_support, bool(on_tax))
+    return Findings(lead, told(*_ANSWERS[lead]), cost, doubt, further, on_support, bool(on_tax))
 
 
 def _lead(evidence: Evidence, on_support: bool, on_tax: bool) -> Lead:
-    """Cost, among different schemes that build alike; tax, if nothing else moves."""
+    """Cost, if schemes differ more in that than in what they add; tax, if nothing else moves."""
     cases, variants = evidence.compared, evidence.results.manifest["variants"]
     offers = {
         str([terms | {"timeline": 0, "risk": 0} for terms in schemes.values() if terms["enabled"]])
         for schemes in (variants[variant]["schemes"] for variant in cases.variant)
     }
-    alike = cases.added_gwh.max() <= _ALIKE * cases.added_gwh.min()
-    if on_support and alike and len(offers) > 1 and len(costs.priced(evidence)) > 1:
+    prices, added = costs.priced(evidence)[costs.PRICE], cases.added_gwh
+    in_cost = len(prices) > 1 and prices.max() * added.min() > prices.min() * added.max()
+    if on_support and in_cost and len(offers) > 1:
         return "price"
     builds, taxes = (
         any(is_clear(evidence.mean(values)) for _, values in evidence.added_by_run(each).items())

@@ -19,6 +19,7 @@ from hydrosim.report.wording import about, name, names
 from hydrosim.results.overview import short_keys, swept_value
 
 _MOST_LISTED = 3
+_OTHER_WAY = {"more": "less", "less": "more"}
 
 
 def sameness(evidence: Evidence) -> Iterator[Finding]:
@@ -61,11 +62,11 @@ def production(evidence: Evidence) -> Iterator[Finding]:
         opening = Markup()
     else:
         low, *_, high = sorted(sign * effects[label].value for label in ranking.leaders)
-        span = f"{about(-low)} {'less' if sign > 0 else 'more'}" if low < 0 else about(low)
-        span = " to ".join(dict.fromkeys((span, about(high))))
-        template = "{} build about {} GWh a year {} than {} by {}."
+        span = f"{' to '.join(dict.fromkeys((about(low), about(high))))} GWh a year {way}"
+        if low < 0:
+            span = f"{about(high)} GWh a year {way} to {about(-low)} {_OTHER_WAY[way]}"
         who = names(ranking.leaders) if len(ranking.leaders) < len(effects) else "The variants"
-        claim = phrase(template, who, span, way, base, year)
+        claim = phrase("{} build about {} than {} by {}.", who, span, base, year)
         opening = unsettled(ranking, len(added))
     others = [label for label in effects if ranking.leaders != [label]]
     unclear = [label for label in others if label not in clear]
