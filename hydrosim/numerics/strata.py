@@ -7,7 +7,6 @@ batch is more even than chance would make it, so its mean is unbiased and varies
 from typing import Any
 
 import numpy as np
-from scipy import special
 
 from hydrosim.valuation.numbers import Floats
 
@@ -34,11 +33,15 @@ class Stratified(np.random.Generator):
 
     def standard_normal(self, size: Any = None) -> Any:  # type: ignore[override]
         """By inversion, which keeps the strata."""
-        return special.ndtri(self.random(size))
+        from scipy.special import ndtri  # here, so that checking a scenario needs no SciPy
+
+        return ndtri(self.random(size))
 
     def beta(self, a: Any, b: Any) -> Any:  # type: ignore[override]
         """Likewise, one for each pair of shapes."""
-        return special.betaincinv(a, b, self.random(np.broadcast(a, b).shape))
+        from scipy.special import betaincinv
+
+        return betaincinv(a, b, self.random(np.broadcast(a, b).shape))
 
 
 def with_even_swings(
@@ -49,12 +52,13 @@ def with_even_swings(
     The swings are the leading terms of the Karhunen-Loève series of Brownian motion. They are
     independent standard normals, so a scrambled Sobol' point can stand in for them.
     """
+    from scipy.special import ndtri
     from scipy.stats import qmc
 
     shocks = own.standard_normal(max(days, first + _SWING_DAYS))
     time = (np.arange(_SWING_DAYS) + 0.5) / _SWING_DAYS
     waves = np.sqrt(2 / _SWING_DAYS) * np.cos(np.pi * np.outer(np.arange(_SWINGS) + 0.5, time))
-    wanted = special.ndtri(qmc.Sobol(_SWINGS, bits=53, rng=shared).random(BATCH)[place])
+    wanted = ndtri(qmc.Sobol(_SWINGS, bits=53, rng=shared).random(BATCH)[place])
     span = shocks[first : first + _SWING_DAYS]
     span += ((wanted - (waves * span).sum(axis=1))[:, None] * waves).sum(axis=0)
     return shocks[:days]
