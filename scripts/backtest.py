@@ -22,7 +22,7 @@ ROOT = Path(__file__).parents[1]
 FOLDER = Path(sys.argv[1] if sys.argv[1:] else "out/backtest")
 UNTIL = {"norway": [2009, 2012, 2015, 2018, 2021], "britain-wind": [2009, 2012, 2015]}
 TITLES = {"norway": "Small hydro in Norway", "britain-wind": "Onshore wind in Great Britain"}
-SMALL_WAVE, SEEDS = 20, 30
+SMALL_WAVE, SEEDS = 14, 30
 
 
 def rule(name: str) -> dict[str, str]:

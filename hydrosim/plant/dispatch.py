@@ -75,6 +75,15 @@ def dispatch(
 
 
 @kernel
+def transpose(by_day: Floats, plants: Ints, by_plant: Floats) -> None:
+    """Copy some plants' output, a few days at a time so that both arrays stay in the cache."""
+    for first in range(0, len(by_day), 16):
+        for plant in plants:
+            for day in range(first, min(first + 16, len(by_day))):
+                by_plant[plant, day] = by_day[day, plant]
+
+
+@kernel
 def earnings(output: Floats, sites: Ints, prices: Floats, first: Ints, stop: Ints) -> Floats:
     """Some plants' output times a daily price, each from its row `first` to before `stop`.
 

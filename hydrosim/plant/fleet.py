@@ -61,7 +61,7 @@ class Fleet:
         self._schedule[kernel.AREA] = area
         self._operation = np.full((2, len(area)), NEVER)
         self._built: Ints = np.arange(0)
-        self._output = np.zeros((366, len(area)))
+        self._output, self._by_site = np.zeros((366, len(area))), np.zeros((len(area), 366))
         self._water = np.zeros((3, len(area)))
         self._outputs = list(self._output)  # a day's row is found sooner in a list
         Fleet.open_year(self, calendar.years[0])
@@ -92,7 +92,7 @@ class Fleet:
         """Start a new year's records."""
         self._year, self._new_year = year, new_year(year)
         self._water[:] = 0.0
-        self._by_site: Floats | None = None
+        self._transposed = False
         self._flows = list(self._rivers.flow[self._calendar.rows(year)])
 
     def dispatch(self, day: int) -> tuple[float, float]:
@@ -110,8 +110,9 @@ class Fleet:
 
     def earnings(self, sites: Ints, from_day: Ints, until_day: Ints, prices: Floats) -> Floats:
         """The past year's output of `sites` between two days, times a price for each day."""
-        if self._by_site is None:
-            self._by_site = np.ascontiguousarray(self._output.T)
+        if not self._transposed:
+            kernel.transpose(self._output, self._built, self._by_site)
+            self._transposed = True
         days = from_day - self._new_year, until_day - self._new_year
         return kernel.earnings(self._by_site, sites, np.ascontiguousarray(prices, float), *days)
 
