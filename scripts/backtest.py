@@ -22,7 +22,7 @@ ROOT = Path(__file__).parents[1]
 FOLDER = Path(sys.argv[1] if sys.argv[1:] else "out/backtest")
 UNTIL = {"norway": [2009, 2012, 2015, 2018, 2021], "britain-wind": [2009, 2012, 2015]}
 TITLES = {"norway": "Small hydro in Norway", "britain-wind": "Onshore wind in Great Britain"}
-SMALL_WAVE, SEEDS = 14, 30
+SMALL_WAVE, SEEDS = 16, 30
 
 
 def rule(name: str) -> dict[str, str]:
@@ -54,6 +54,8 @@ def fitted(name: str, changes: dict[str, Any], folder: Path, **options: Any) -> 
         try:
             answer = hydrosim.fit(hydrosim.load(name, changes), folder, **options).to_dict()
         except hydrosim.InputError as error:
+            if not (folder / "fit.html").exists():  # a history out of reach still gets its chart
+                raise
             answer = {"refused": str(error)}
         file.write_text(json.dumps(answer), "utf-8")
     return json.loads(file.read_text("utf-8"))
