@@ -103,6 +103,11 @@ def check_norway(history: pd.Series) -> None:
     mw = mw.loc[history.index].assign(history=history)
     print(mw.round().T.to_string(), mw.sub(history, axis=0).abs().mean(), mw.loc[2019:2024].sum())
     print(results.sql("select variant, unused_gwh from unused_licenses where year = 2016"))
+    total = results.sql("""
+        select variant, replication, sum(production_gwh) filter (year(online_date) <= 2025) as gwh
+        from investments join runs using (run_id) group by all
+    """).pivot(index="replication", columns="variant", values="gwh")
+    print(total.mean(), (total["as-it-was"] - total["no-support"]).quantile([0.1, 0.9]))
     print(results.sql("select variant, columns('^added_gwh($|_low|_high)') from variant_measures"))
     for first, last in ((2006, 2009), (2013, 2015)):
         used = results.sql(f"""

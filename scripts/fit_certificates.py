@@ -70,9 +70,9 @@ if __name__ == "__main__":
     bounds = ([0, 0, 0.02, 0], [0.3, 0.3, 0.5, 3])
     fit = least_squares(errors, start, bounds=bounds, diff_step=0.08, x_scale=start, max_nfev=8)
     print(*(f"{key} = {value}" for key, value in keys(fit.x.round(3).tolist()).items()), sep="\n")
-    print("\nAs bundled, the mean of 20 runs:")
+    print("\nAs bundled, the mean of 30 runs:")
     print(
-        market({}, runs=20)
+        market({}, runs=30)
         .groupby("year")
         .mean()
         .join(HISTORY.add_suffix(" in history"))
