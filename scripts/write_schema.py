@@ -58,6 +58,8 @@ def scenario_schema() -> str:
         own = part.model_json_schema(schema_generator=AsWritten)
         schema["$defs"] |= own["$defs"]
         schema["properties"] |= own["properties"]
+    ensemble = schema["$defs"]["EnsembleSettings"]
+    ensemble["anyOf"][1]["additionalProperties"] = ensemble.pop("additionalProperties")
     # A key to fit may be written as nested tables.
     schema["$defs"]["FitSettings"]["properties"]["vary"].pop("additionalProperties")
     models, by_kind = schema["$defs"], []

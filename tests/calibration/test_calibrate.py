@@ -130,7 +130,8 @@ def test_unevenly_spaced_quotes_give_back_drift_and_volatility(tmp_path, layout)
     [
         ("year,price\n2020,30\n", "too few prices"),
         ("year,price\n2020,30\n2021,-2\n", "row 3.*not a positive price"),
-        ("contract,price\nQ1-2020,30\n2021,2\n", "row 2.*not a delivery year"),
+        ("contract,price\nsoon,30\n2021,2\n", "row 2.*not a delivery year"),
+        ("contract,price\nQ1-2020,30\n2021,2\n", "too few prices"),
         ("year,price\n2020,30\n2020,31\n", "row 3.*a second price"),
         ("year,bid,ask\n2020,30,31\n2021,31,32\n", "Give --column one of: bid, ask"),
     ],

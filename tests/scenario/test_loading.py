@@ -188,7 +188,7 @@ def test_a_schemes_key_is_set_in_the_variants_that_have_the_scheme():
     [
         ({"investors.anchoring": 0.8}, "they go 80% by habit"),
         ({"target": {"gwh": 5, "year": 2060}}, "2060, is outside the run"),
-        ({"currency": "NOK"}, "now read as NOK: plants.maintenance_cost, tax.property_base."),
+        ({"currency": "NOK"}, "now read as NOK: tax.property_base, plants.maintenance_cost"),
     ],
 )
 def test_a_setting_that_may_surprise_gets_a_note(overrides, note):

@@ -14,17 +14,23 @@ STEADY |= {"power.level": {2020: 40, 2033: 52}}
 
 
 @functools.cache
-def debate(variant, seed):
-    return play({"end_year": 2033}, scenario="rent-tax-debate", variant=variant, seed=seed)
+def debate(variant, seed, applications=True):
+    changes = {"end_year": 2033} | ({} if applications else {"licenses.applications": False})
+    return play(changes, scenario="rent-tax-debate", variant=variant, seed=seed)
 
 
-def orders(variant, first, last):
-    return sum(gwh(debate(variant, seed), first, last, "decided_date") for seed in SEEDS)
+def orders(variant, first, last, **how):
+    return sum(gwh(debate(variant, seed, **how), first, last, "decided_date") for seed in SEEDS)
 
 
 def test_orders_fall_during_a_debate_and_recover_after_it():
-    assert orders(2, 2026, 2028) < 0.85 * orders(0, 2026, 2028)
-    assert orders(2, 2029, 2033) > 0.95 * orders(0, 2029, 2033)
+    during, after = (
+        orders(2, *years) / orders(0, *years) for years in [(2026, 2028), (2029, 2033)]
+    )
+    assert during < 0.85 < after
+    # The applications that a debate puts off are missed years later. Other orders come back.
+    fixed = {"applications": False}
+    assert orders(2, 2029, 2033, **fixed) > 0.95 * orders(0, 2029, 2033, **fixed)
     assert orders(1, 2026, 2033) < orders(2, 2026, 2033)
 
 

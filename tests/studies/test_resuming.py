@@ -102,6 +102,7 @@ import time
 from hydrosim.cli import main
 from hydrosim.results import store
 
+store._SHORTEST_PART_SECONDS = store._LONGEST_PART_SECONDS = 3600
 store._ROW_GROUP_RUNS, add = 1, store.Writer.add
 def add_and_hang(writer, tables):
     run_id = tables["runs"]["run_id"][0].as_py()
