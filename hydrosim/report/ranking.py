@@ -13,6 +13,7 @@ from hydrosim.valuation.numbers import Floats
 FEWEST_RUNS = 30
 """Fewer too often miss an outcome that comes in one run of ten: 0.9^28 is above 5%."""
 HOPELESS_RUNS = 10_000
+_TRIFLE = 0.01  # a gap of this share ranks nothing, however sure it is
 _POWER = 2  # (1.96 + 0.84)² / 1.96²: a true gap then shows in four studies of five
 
 
@@ -22,7 +23,7 @@ class Ranking:
 
     leaders: list[str]
     runs_needed: float = 0
-    """Infinite for cases that have the same mean."""
+    """Infinite for cases that are too close to matter."""
     is_carried: bool = False
     """Whether a lead that looks clear rests on a few runs."""
 
@@ -35,7 +36,7 @@ def lowest(by_run: pd.DataFrame, batches: "pd.Series[int]") -> Ranking:
     for other in others:
         gap = (by_run[other] - by_run[best]).to_numpy()
         estimate = mean_of(gap, batches[by_run.index])
-        if estimate.value <= 1e-9 * abs(gap).max():
+        if estimate.value <= _TRIFLE * abs(by_run[best].mean()) + 1e-9 * abs(gap).max():
             needed[other] = math.inf
         elif (low := estimate.low) is not None and low <= 0:
             needed[other] = _POWER * len(gap) * (1 - low / estimate.value) ** 2

@@ -67,6 +67,11 @@ def test_the_runs_asked_for_would_show_the_gap_four_times_in_five():
     assert stats.norm.cdf(0.1 * ranking.runs_needed**0.5 - 1.96) == pytest.approx(0.8, abs=0.02)
 
 
+def test_a_sure_but_trifling_gap_ranks_nothing():
+    by_run = pd.DataFrame({"a": BASE, "b": BASE + 1, "c": BASE + 20})
+    assert lowest(by_run, pd.Series(range(32))).leaders == ["a", "b"]
+
+
 def test_a_lead_that_rests_on_its_best_tenth_is_not_claimed():
     gap = np.repeat([-0.1, 10], [90, 10])
     assert stats.ttest_1samp(gap, 0).pvalue < 0.05
