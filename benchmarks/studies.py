@@ -15,6 +15,8 @@ import psutil
 import hydrosim
 from hydrosim.scenario.size import study_size
 
+RELEASED = Path(__file__).with_name("norway-0.1.toml")
+
 
 def start(scenario, folder, runs, workers):
     """A whole `hydrosim run` with full output, in a process of its own."""
@@ -62,7 +64,7 @@ def peak_mb(runs):
 
 def cost_of_a_run(detail, runs=20):
     """What a run costs a worker, and what it costs the one process that stores it."""
-    scenario = hydrosim.load("norway", {"output.detail": detail})
+    scenario = hydrosim.load(RELEASED, {"output.detail": detail})
     estimate, spent = study_size(scenario, 1), []
     with tempfile.TemporaryDirectory() as folder:
         hydrosim.run(scenario, f"{folder}/warm")
@@ -90,7 +92,9 @@ def second_worker(runs):
         contestants, turns, used = [], (4, 2, 2), [0.0] * 3
         for commands, workers in ((1, 1), (1, 2), (2, 1)):
             outs = [Path(folder, f"{len(contestants)}-{n}") for n in range(commands)]
-            contestants.append([start("norway", out, runs // commands, workers) for out in outs])
+            contestants.append(
+                [start(str(RELEASED), out, runs // commands, workers) for out in outs]
+            )
             suspend(contestants[-1])
         while any(each.is_running() for commands in contestants for each in commands):
             for number, commands in enumerate(contestants):
