@@ -1,7 +1,7 @@
 """Time and memory of each named query, and the report's size, on a store of 1,000 runs.
 
 The store is four real runs of `norway` with full detail, copied under new ids. Each query runs in
-a process of its own, so that its peak memory is its own. The limits are 2 s, 2 GB and 10 MB.
+a process of its own, so that its peak memory is its own.
 
 python benchmarks/queries.py
 """

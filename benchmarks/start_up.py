@@ -14,7 +14,7 @@ HEAVY = {"numba": "Numba", "mesa": "Mesa", "scipy": "SciPy"}
 LIGHT_COMMANDS = ["--help", "list", "check norway"]
 MAKE_RUN = [
     "run norway",
-    "run scheme-comparison --runs 8",
+    "run scheme-comparison --runs 32",
     "report out/norway",
     "report out/scheme-comparison",
 ]
@@ -46,15 +46,14 @@ def make_run(cache):
 def main():
     """Time each, and print the rows."""
     for command in LIGHT_COMMANDS:
-        imported = ", ".join(heavy_imports(command)) or "none"
+        imported = ", ".join(heavy_imports(command)) or "no heavy library"
         seconds = statistics.median(hydrosim(command)[0] for _ in range(5))
-        target = "no Numba, Mesa or SciPy"
-        print(f"| `hydrosim {command}`: {seconds:.2f} s | | imports {imported} | {target} |")
+        print(f"| `hydrosim {command}`: {seconds:.2f} s | | imports {imported} |")
     with tempfile.TemporaryDirectory() as cache:
         (first, said), (second, _) = make_run(cache), make_run(cache)
     notice = "and says that it compiles" if "compiles" in said else "without a word on compiling"
     against = f"The second: {second:.0f} s"
-    print(f"| The first `make run` | {against} | {first:.0f} s, {notice} | under 90 s |")
+    print(f"| The first `make run` | {against} | {first:.0f} s, {notice} |")
 
 
 if __name__ == "__main__":
