@@ -245,12 +245,15 @@ def test_a_scheme_for_nobody_is_noted(limit):
     assert "No license can qualify for schemes.s" in hydrosim.check(scenario)
 
 
-@pytest.mark.parametrize("seed", SEEDS)
-def test_britains_permits_from_after_the_closure_are_used_far_less(seed):
-    run = play({"end_year": 2022}, scenario="britain-wind", seed=seed)
-    rows = run.licenses.query("capacity_mw > 5").merge(
-        run.investments[["license_id", "online_date"]], how="left"
-    )
+def test_britains_permits_from_after_the_closure_are_used_far_less():
+    """A run has only some 35 such permits, so the seeds are pooled."""
+    runs = (play({"end_year": 2022}, scenario="britain-wind", seed=seed) for seed in range(5))
+    rows = pd.concat(
+        run.licenses.query("capacity_mw > 5").merge(
+            run.investments[["license_id", "online_date"]], how="left"
+        )
+        for run in runs
+    ).reset_index()
     used = (rows.online_date - rows.granted_date).dt.days <= 4 * 365
     before = used[rows.granted_date.between("2013-06-18", "2015-06-18")].mean()
     after = used[rows.granted_date.between("2015-06-19", "2017-06-18")].mean()
