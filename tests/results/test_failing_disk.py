@@ -24,6 +24,15 @@ STEPS += [(Path, name) for name in ("write_text", "mkdir", "replace", "unlink")]
 STEPS += [(os, "fsync")]
 
 
+@pytest.fixture(autouse=True)
+def tables_keep_their_order():
+    """Monkeypatch puts deleted entries back at the end."""
+    before = dict(TABLES)
+    yield
+    TABLES.clear()
+    TABLES.update(before)
+
+
 @pytest.fixture
 def studies(monkeypatch):
     """Studies of two runs, by seed. With three tables, simulated beforehand, the steps are few."""
