@@ -1,6 +1,6 @@
 """A warm `norway` run with full output, beside the floor, the textbook design and a larger run.
 
-It prints its rows of the table in docs/performance.md, and takes a minute or two.
+It prints its rows of the table in docs/performance.md, and takes four minutes.
 """
 
 import statistics
@@ -119,18 +119,18 @@ def pair(name, scenario, other_name, other, seeds):
 
 def main():
     """Each pair is timed in turns, so that a busy machine slows both sides alike."""
-    against_the_floor()
     norway = hydrosim.load("norway", {"ensemble": False})
+    settings = norway.settings()
+    count, room = 10 * settings["licenses"]["count"], 10 * settings["industry"]["capacity_mw"]
+    tenfold = {"ensemble": False, "licenses.count": count, "industry.capacity_mw": room}
+    pair(f"{count:,} licenses", hydrosim.load("norway", tenfold), "A tenth", norway, SEEDS[:3])
+    row("Its peak memory", "", f"{peak_mb():.0f} MB")
+    against_the_floor()
     pair("`norway`", norway, "That of version 0.1", hydrosim.load(RELEASED), SEEDS)
     areas = {f"power.areas.NO{n}": {"spread": 0.2} for n in range(1, 6)}
     mixed = {"ensemble": False, "licenses.technology": {"hydro": 0.4, "wind": 0.3, "solar": 0.3}}
     name, scenario = "Three technologies, five prices", hydrosim.load("norway", mixed | areas)
     pair(name, scenario, "Hydro alone", norway, SEEDS[:9])
-    settings = norway.settings()
-    count, room = 10 * settings["licenses"]["count"], 10 * settings["industry"]["capacity_mw"]
-    tenfold = {"ensemble": False, "licenses.count": count, "industry.capacity_mw": room}
-    pair(f"{count:,} licenses", hydrosim.load("norway", tenfold), "A tenth", norway, SEEDS[:3])
-    row("Peak memory", "", f"{peak_mb():.0f} MB")
 
 
 if __name__ == "__main__":

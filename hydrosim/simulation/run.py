@@ -20,7 +20,9 @@ def simulate(
         while model.running:
             model.step()
             on_year()
-        return model._close().tables(run_id)
+        tables = model._close().tables(run_id)
+        del model  # or the collector finds it alive, and looks again only much later
+    return tables
 
 
 @contextmanager
