@@ -32,7 +32,6 @@ def rule(name: str) -> dict[str, str]:
 SHARED: dict[str, dict[str, Any]] = {
     "Nothing": {},
     "No quotes": {"licenses.quote_spread": 0},
-    "No limit on building": {"industry": False},
     "No risk of delay, and no hurry": {"plants.build_risk": 0, "plants.hurry_share": 0},
     "All follow the NPV rule": rule("npv"),
     "All follow real options": rule("real_options"),
@@ -40,6 +39,7 @@ SHARED: dict[str, dict[str, Any]] = {
 CHANGES = {
     "norway": SHARED
     | {
+        "No limit on building": {"industry": False},
         "Small sites cost no more": {"licenses.scale_economy": 0},
         "No grid stop": {"licenses.grid_stop": False},
         "Every license is sold to a professional": {"licenses.professional_share": 1},
