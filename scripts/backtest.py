@@ -22,7 +22,7 @@ ROOT = Path(__file__).parents[1]
 FOLDER = Path(sys.argv[1] if sys.argv[1:] else "out/backtest")
 UNTIL = {"norway": [2009, 2012, 2015, 2018, 2021], "britain-wind": [2009, 2012, 2015]}
 TITLES = {"norway": "Small hydro in Norway", "britain-wind": "Onshore wind in Great Britain"}
-SMALL_WAVE, SEEDS = 16, 30
+SMALL_WAVE, SEEDS = 24, 30
 
 
 def rule(name: str) -> dict[str, str]:
@@ -42,7 +42,7 @@ CHANGES = {
         "No limit on building": {"industry": False},
         "Small sites cost no more": {"licenses.scale_economy": 0},
         "No grid stop": {"licenses.grid_stop": False},
-        "Every license is sold to a professional": {"licenses.professional_share": 1},
+        "All get a professional's capital": {"investors.non_professional.return_premium": 0},
     },
     "britain-wind": SHARED | {"No time to get ready": {"licenses.ready_years": 0}},
 }

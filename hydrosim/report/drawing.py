@@ -13,7 +13,7 @@ from hydrosim.answers.page import COLORS
 
 Spec = dict[str, Any]
 
-BLUE, RED, GREEN, BLACK, _PINK, ORANGE, SKY = COLORS
+BLUE, RED, GREEN, BLACK, _, ORANGE, SKY = COLORS
 GRAY = "#6b7280"
 _BAND = "rgba(0, 114, 178, 0.18)"  # BLUE, seen through
 _PANEL_PIXELS, _GAP_PIXELS, _LONE_PIXELS = 165, 42, 260

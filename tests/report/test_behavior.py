@@ -36,3 +36,12 @@ def test_the_report_tells_it_once_there_are_runs_enough(tmp_path):
     share = int(page.partition("investors behave makes about ")[2].partition("%")[0])
     assert share >= 80
     assert "Fitted to history" in page
+
+
+def test_sets_that_are_alike_get_no_share(tmp_path):
+    (tmp_path / "sets.csv").write_text("parameter_set,licenses.cost_spread\n0,0.25\n")
+    small = {"end_year": 2024, "licenses.last_grant_year": 2020, "output.detail": "compact"}
+    scenario = hydrosim.load(TOY, small | {"ensemble": tmp_path / "sets.csv"})
+    results = hydrosim.run(scenario, tmp_path / "out", runs=11, workers=1)
+    page = hydrosim.write_report(results).read_text("utf-8")
+    assert "investors behave does not show" in page and "narrower" not in page

@@ -1,5 +1,9 @@
 """A scenario names an ensemble, and each replication draws one of its sets."""
 
+from functools import reduce
+from operator import getitem
+from statistics import median
+
 import pytest
 
 import hydrosim
@@ -119,3 +123,12 @@ def test_a_wrong_set_is_refused_before_any_run(parent, tmp_path):
     write_sets(tmp_path, [(300, 0.5), (-1, 0.5), (400, 0.5)])
     with pytest.raises(InputError, match=rf"a set of the ensemble .*sets.csv.*{COST} = -1"):
         hydrosim.load(parent)
+
+
+@pytest.mark.parametrize("name", ["norway", "britain-wind", "generic"])
+def test_a_bundled_scenario_shows_the_medians_of_its_sets(name):
+    scenario = hydrosim.load(name)
+    for key, values in scenario._ensemble.columns.items():
+        shown = reduce(getitem, key.split("."), scenario.settings())
+        shown = shown if isinstance(shown, float) else next(iter(shown.values()))
+        assert shown == pytest.approx(median(values), rel=0.03), key

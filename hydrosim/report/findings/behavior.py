@@ -13,6 +13,7 @@ from hydrosim.results.overview import drawn_keys
 from hydrosim.valuation.numbers import Floats
 
 _SPARE_RUNS = 10
+_TOO_SMALL = 0.02  # a smaller share would narrow no interval by a percent
 _SETS = "select distinct replication, parameter_set from runs where parameter_set is not null"
 
 
@@ -40,6 +41,13 @@ def doubt_about_behavior(evidence: Evidence) -> Iterator[Finding]:
         )
         return
     share, low, high = explained(outcomes.to_numpy(float), causes.to_numpy(float))
+    if share < _TOO_SMALL:
+        yield say(
+            phrase("Doubt about how investors behave does not show in {}.", what),
+            f"With these runs it could make up to {percent(high)} of the variance. The rest is "
+            "chance in prices, weather and licenses.",
+        )
+        return
     shift = ndtri(0.9) * share**0.5 * outcomes.std()
     claim = "Doubt about how investors behave makes about {} of the variance in {}."
     yield say(
