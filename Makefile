@@ -12,7 +12,7 @@ run: $(VENV)/.run
 	$(BIN)/hydrosim report out/scheme-comparison
 
 test: $(VENV)/.test
-	$(BIN)/python -m pytest -q -n auto --maxprocesses 4
+	$(BIN)/python -m pytest -q -n auto --maxprocesses 4 --dist worksteal
 
 # The tests with each package at its lower bound. Then the newest DuckDB exports for the oldest.
 lowest: export OLDEST_DUCKDB = $(abspath $(LOWEST))/client

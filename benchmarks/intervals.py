@@ -1,6 +1,6 @@
 """Whether the report's 95% intervals hold the long-run value, and what stratified sampling gains.
 
-python benchmarks/intervals.py [SEEDS]   (each takes about 20 s of one core)
+python benchmarks/intervals.py [SEEDS]   (each takes about 15 s of one core)
 
 One pool of runs serves for all three. Its mean is the long-run value. Each run by itself is
 distributed as a plain one, so their variance over their number is that of a plain study's mean.
