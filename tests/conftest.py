@@ -1,12 +1,7 @@
-import os
 from pathlib import Path
 
 import pytest
 from hypothesis import settings
-
-# The tests have a process on every core already, so further threads only get in the way.
-os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
-os.environ.setdefault("OMP_NUM_THREADS", "1")
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=50)
 settings.load_profile("seeded")

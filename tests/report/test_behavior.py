@@ -31,7 +31,7 @@ def test_the_report_tells_it_once_there_are_runs_enough(tmp_path):
         results = hydrosim.run(scenario, tmp_path / "out", runs=runs, workers=1)
         return hydrosim.write_report(results).read_text("utf-8")
 
-    assert "takes --runs 13" in report(2)
+    assert "takes 13 runs" in report(2)
     page = report(12)
     share = int(page.partition("investors behave makes about ")[2].partition("%")[0])
     assert share >= 80
@@ -44,4 +44,5 @@ def test_sets_that_are_alike_get_no_share(tmp_path):
     scenario = hydrosim.load(TOY, small | {"ensemble": tmp_path / "sets.csv"})
     results = hydrosim.run(scenario, tmp_path / "out", runs=11, workers=1)
     page = hydrosim.write_report(results).read_text("utf-8")
-    assert "investors behave does not show" in page and "narrower" not in page
+    assert "investors behave does not show" in page
+    assert "narrower" not in page

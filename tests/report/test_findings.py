@@ -7,9 +7,11 @@ import pandas as pd
 import pytest
 from scipy import stats
 
+import hydrosim
 from hydrosim.report.ranking import lowest
 from tests.report.reading import words
 from tests.results import tiny_store
+from tests.scenes import TOY
 
 BASE = 500 + 10.0 * np.arange(32)
 NOISE = np.tile([-1.0, 1.0], 16)
@@ -21,7 +23,7 @@ def brief(folder, added, changes=None, runs=32, **amounts):
     gwh = {name: (BASE + more)[:runs] for name, more in ({"none": 0} | added).items()}
     variants = {name: tiny_store.settings() | (changes or {}).get(name, {}) for name in gwh}
     text = words(tiny_store.write_runs(folder, gwh, variants=variants, **amounts))
-    parts = re.search("The answer (.*?)The cost (.*?)The doubt (.*?)Further findings", text)
+    parts = re.search("The answer (.*?)(?:The cost (.*?))?The doubt (.*?)Further findings", text)
     assert not re.search(r"\bnan\b|<NA>", text)
     return parts.groups()
 
@@ -87,6 +89,20 @@ def test_a_tax_is_told_by_what_it_cuts_and_yields_and_not_by_the_shared_support(
     assert answer.startswith("high builds about 50 GWh a year less (95% interval: 43 to 57 less)")
     assert cost.startswith("Tax revenue under high is about EUR 40 million more (95% interval: 36")
     assert "upport" not in cost
+
+
+def test_a_tax_on_an_existing_fleet_is_told_for_old_and_new_plants_apart():
+    fleet = {"count": 20, "capacity_mw": 60, "production_gwh": 200}
+    scene = {"fleet": fleet, "end_year": 2026, "variants.keep": {}}
+    results = hydrosim.run(hydrosim.load(TOY, scene | {"variants.high.tax.profit_rate": 0.6}))
+    keep, high = results.sql("""
+        select sum(tax) / 1e6 as paid from plant_years where license_id like 'F%'
+        group by run_id order by run_id
+    """).paid
+    told = re.search(
+        r"Existing plants pay about EUR ([\d.]+) million more, and new ones", words(results)
+    )
+    assert float(told[1]) == pytest.approx(high - keep, rel=0.05)
 
 
 def test_a_tax_that_stops_no_plant_leads_with_its_revenue(tmp_path):

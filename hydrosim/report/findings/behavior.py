@@ -37,7 +37,7 @@ def doubt_about_behavior(evidence: Evidence) -> Iterator[Finding]:
     if not are_repeated and len(sets) <= len(keys) + _SPARE_RUNS:
         yield say(
             phrase("The intervals include doubt about how investors behave."),
-            f"Telling its share from that of chance takes --runs {len(keys) + _SPARE_RUNS + 1}.",
+            f"Telling its share from that of chance takes {len(keys) + _SPARE_RUNS + 1} runs.",
         )
         return
     share, low, high = explained(outcomes.to_numpy(float), causes.to_numpy(float))

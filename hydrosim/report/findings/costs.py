@@ -5,6 +5,7 @@ from collections.abc import Iterator
 import pandas as pd
 from markupsafe import Markup
 
+from hydrosim.answers.estimates import Estimate
 from hydrosim.report.evidence import Evidence
 from hydrosim.report.findings.sentences import (
     Finding,
@@ -114,16 +115,31 @@ def tax(evidence: Evidence) -> Iterator[Finding]:
     if any(map(is_clear, effects.values())):
         first = order.pop()
         claim = phrase("Tax revenue under {} is {}.", name(first), told[first])
+        payers = _old_and_new(evidence, first)
     else:
-        claim = phrase("No variant clearly changes the tax revenue.")
+        claim, payers = phrase("No variant clearly changes the tax revenue."), ""
     yield say(
         claim,
+        payers,
         *(phrase("{}: {}.", name(k), told[k]) for k in order[::-1][:_MOST_LISTED]),
         phrase(
             "Under {}, these plants pay about {} up to {}, not discounted.",
             *(name(base.label), money(base.tax, study.currency), study.end_year),
         ),
     )
+
+
+def _old_and_new(evidence: Evidence, label: str) -> str:
+    """How a variant's change in tax falls on a fleet from before the run, if there is one."""
+    columns = ["tax_of_old_plants", "tax_of_new_plants"]
+    paid = evidence["tax_revenue"].groupby("label")[columns].sum()
+    if not paid.tax_of_old_plants.any():
+        return ""
+    old, new = (
+        change(Estimate(amount), "million", f"{evidence.study.currency} ", 1e6)
+        for amount in paid.loc[[label]].sum() - paid.loc[evidence.baseline.label]
+    )
+    return f"Existing plants pay {old}, and new ones {new}."
 
 
 def windfall(evidence: Evidence) -> Iterator[Finding]:

@@ -15,7 +15,7 @@ def build_out(evidence: Evidence) -> Iterator[Finding]:
     if row.plants == 0:
         yield say(phrase("No plant comes online by {}.", year))
         return
-    mean = f"That is the mean over the runs{interval(row.gwh, row.gwh_se, row.batches)}."
+    mean = f"That is the mean over the runs{interval(row.gwh, row.gwh_se, row.batches, ' GWh')}."
     claim = "About {} plants are built by {}, for {} GWh a year."
     yield say(
         phrase(claim, about(row.plants), year, about(row.gwh)),
@@ -98,7 +98,7 @@ def certificates(evidence: Evidence) -> Iterator[Finding]:
         f"It is {last.price_p50:.0f} in {last.year}, the market's last year in the run."
         * int(last.price_p50 >= first.price_p50 / 10 > row.price_p50),
         f"The bank of unsold certificates is largest in {bank.year}, at about "
-        f"{about(bank.bank_twh_p50)} TWh.",
+        f"{about(bank.bank_twh_p50)} TWh." * bool(bank.bank_twh_p50 > 0),
     )
 
 
@@ -107,7 +107,7 @@ def returns(evidence: Evidence) -> Iterator[Finding]:
     row = evidence.study.measures.iloc[0]
     if pd.isna(row.realized_return):
         return
-    bounds = interval(100 * row.realized_return, 100 * row.realized_return_se, row.batches)
+    bounds = interval(100 * row.realized_return, 100 * row.realized_return_se, row.batches, "%")
     let_down = f"About {about(row.plants_let_down)} plants counted on support that never came."
     yield say(
         phrase("Investors earn about {}% a year after tax.", about(100 * row.realized_return)),

@@ -37,10 +37,11 @@ def spread(row: "pd.Series[Any]", column: str, unit: str, scale: float = 1) -> s
     return f"About eight in ten runs lie between {low} and {high} {unit}."
 
 
-def interval(mean: float, error: float, batches: int) -> str:
+def interval(mean: float, error: float, batches: int, unit: str = "") -> str:
     """A mean's 95% interval in brackets, or nothing for a single run."""
-    half = half_width(error, batches)
-    return "" if pd.isna(half) else f" (95% interval: {about(mean - half)} to {about(mean + half)})"
+    if pd.isna(half := half_width(error, batches)):
+        return ""
+    return f" (95% interval: {about(mean - half)} to {about(mean + half)}{unit})"
 
 
 def is_clear(effect: Estimate) -> bool:
