@@ -23,7 +23,7 @@ lowest:
 		| sed -E 's/"//; s/\[.*\]//; s/>=/==/' > $(LOWEST)/bounds.txt
 	$(LOWEST)/bin/python -m pip install --quiet --constraint $(LOWEST)/bounds.txt --editable '.[test]'
 	$(LOWEST)/bin/python -m pip install --quiet --no-deps --target $(OLDEST_DUCKDB) duckdb==1.0.0
-	$(LOWEST)/bin/python -m pytest -q
+	$(LOWEST)/bin/python -m pytest -q -n auto --maxprocesses 4
 	$(LOWEST)/bin/python -m pip install --quiet --upgrade duckdb
 	$(LOWEST)/bin/python -m pytest -q tests/results/test_exporting.py
 
