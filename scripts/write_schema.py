@@ -16,6 +16,8 @@ from hydrosim.scenario.fit_settings import HasFit
 from hydrosim.scenario.schema import ScenarioSettings
 
 FILE = Path(__file__).parents[1] / "scenarios" / "scenario.schema.json"
+# Pydantic leaves a bound that follows a validator under its own name, which no editor knows.
+BOUNDS = {"ge": "minimum", "gt": "exclusiveMinimum", "le": "maximum", "lt": "exclusiveMaximum"}
 
 
 class AsWritten(GenerateJsonSchema):
@@ -81,7 +83,11 @@ def scenario_schema() -> str:
         "sweep": {"type": "object", "description": "Keys with the values or ranges to try."},
     }
     head = {"$schema": AsWritten.schema_dialect, "title": "hydrosim scenario"}
-    return json.dumps(schema | head, indent=1, ensure_ascii=False, sort_keys=True) + "\n"
+    schema = json.loads(
+        json.dumps(schema | head),
+        object_pairs_hook=lambda pairs: {BOUNDS.get(key, key): value for key, value in pairs},
+    )
+    return json.dumps(schema, indent=1, ensure_ascii=False, sort_keys=True) + "\n"
 
 
 if __name__ == "__main__":
