@@ -96,7 +96,7 @@ def row(*cells):
 
 
 def against_the_floor():
-    """The scenario of the first release, whose rows have not changed."""
+    """The scenario of the first release."""
     scenario = hydrosim.load(RELEASED)
     work = rivers_and_plants(scenario.settings())
     run_seconds(scenario, 0)
