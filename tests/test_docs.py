@@ -46,10 +46,10 @@ def test_scenario_examples(page, tmp_path):
             assert "is valid" in hydrosim.check(tmp_path / "example.toml")
 
 
-def test_the_tutorial_with_fewer_runs_and_years(tmp_path, monkeypatch):
+def test_the_tutorial_with_fewer_runs(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     page = ROOT / "docs" / "tutorial.md"
-    (tmp_path / "question.toml").write_text("end_year = 2035\n" + blocks(page, "toml")[0], "utf-8")
+    (tmp_path / "question.toml").write_text(blocks(page, "toml")[0], "utf-8")
     commands = "".join(blocks(page, "sh")).replace("\\\n", "").splitlines()
     for command in commands:
         command = re.sub(r"--runs \d+", "--runs 2 --workers 1" * ("check" not in command), command)

@@ -23,7 +23,7 @@ def brief(folder, added, changes=None, runs=32, **amounts):
     gwh = {name: (BASE + more)[:runs] for name, more in ({"none": 0} | added).items()}
     variants = {name: tiny_store.settings() | (changes or {}).get(name, {}) for name in gwh}
     text = words(tiny_store.write_runs(folder, gwh, variants=variants, **amounts))
-    parts = re.search("The answer (.*?)(?:The cost (.*?))?The doubt (.*?)Further findings", text)
+    parts = re.search("The answer (.*?)The cost (.*?)The doubt (.*?)Further findings", text)
     assert not re.search(r"\bnan\b|<NA>", text)
     return parts.groups()
 
@@ -107,7 +107,12 @@ def test_a_tax_on_an_existing_fleet_is_told_for_old_and_new_plants_apart():
 
 def test_a_tax_that_stops_no_plant_leads_with_its_revenue(tmp_path):
     changes = {"high": {"tax": tiny_store.settings()["tax"] | {"rent_rate": 0.5}}}
-    answer, *_ = brief(tmp_path, {"high": NOISE}, changes, tax={"high": 4e7 + 1e6 * NOISE})
+    gwh, tax = {"none": BASE, "high": BASE + NOISE}, {"high": 4e7 + 1e6 * NOISE}
+    variants = {name: tiny_store.settings() | changes.get(name, {}) for name in gwh}
+    text = words(tiny_store.write_runs(tmp_path, gwh, variants=variants, tax=tax))
+    answer = re.search("The answer (.*?)The doubt .*?Further findings", text)[1]
+    assert not re.search(r"\bnan\b|<NA>", text)
+    assert "The cost" not in answer  # there is nothing to say under that heading
     assert answer.startswith("Tax revenue under high is about EUR 40 million more")
     assert "No variant clearly builds more or less than none." in answer
 

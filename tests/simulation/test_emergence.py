@@ -59,8 +59,7 @@ def test_a_scheme_that_pays_nothing_gives_exactly_the_baseline(scheme):
     ],
 )
 def test_more_support_builds_more(scheme, key, levels):
-    scene = SCHEMES[scheme] | {"end_year": 2028}
-    built = [sum(gwh(play(scene, {key: x}, seed=s)) for s in SEEDS) for x in levels]
+    built = [sum(gwh(play(SCHEMES[scheme], {key: x}, seed=s)) for s in SEEDS) for x in levels]
     assert (np.diff(built) > 0).all()
 
 
@@ -82,7 +81,7 @@ def test_a_deadline_causes_a_rush_before_it_and_a_slump_after_it():
 
 def test_long_debate_delays_real_options_investors_more_than_npv_investors():
     def delay(rule, seed):
-        changes = everyone(rule=rule, capital_limit=False) | {"end_year": 2032}
+        changes = everyone(rule=rule, capital_limit=False) | {"end_year": 2036}
         enacted, debated = (
             play(changes, scenario="policy-uncertainty", variant=variant, seed=seed)
             for variant in (1, 2)
