@@ -53,6 +53,12 @@ class AsWritten(GenerateJsonSchema):
         return False
 
 
+def with_known_bounds(node: dict[str, Any]) -> dict[str, Any]:
+    """A key's own bound replaces that of its type."""
+    rest = {key: value for key, value in node.items() if key not in BOUNDS}
+    return rest | {BOUNDS[key]: node[key] for key in BOUNDS if key in node}
+
+
 def scenario_schema() -> str:
     """A scheme's keys depend on its kind. One whose kind is inherited or the user's is let be."""
     schema = ScenarioSettings.model_json_schema(schema_generator=AsWritten)
@@ -83,10 +89,7 @@ def scenario_schema() -> str:
         "sweep": {"type": "object", "description": "Keys with the values or ranges to try."},
     }
     head = {"$schema": AsWritten.schema_dialect, "title": "hydrosim scenario"}
-    schema = json.loads(
-        json.dumps(schema | head),
-        object_pairs_hook=lambda pairs: {BOUNDS.get(key, key): value for key, value in pairs},
-    )
+    schema = json.loads(json.dumps(schema | head), object_hook=with_known_bounds)
     return json.dumps(schema, indent=1, ensure_ascii=False, sort_keys=True) + "\n"
 
 

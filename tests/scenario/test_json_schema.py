@@ -41,6 +41,7 @@ def test_it_accepts_the_bundled_scenarios(schema, name):
         "power.level = {2001 = 'high'}",
         "schemes.a = {kind = 'premium', strike = 5}",
         "schemes.a = {kind = 'premium', degression.step = 1.5}",
+        "plants.size_choice.smallest_share = 0.001",
         "variants.a.end_yaer = 2030",
     ],
 )
