@@ -132,12 +132,12 @@ def tax(evidence: Evidence) -> Iterator[Finding]:
 def _old_and_new(evidence: Evidence, label: str) -> str:
     """How a variant's change in tax falls on a fleet from before the run, if there is one."""
     columns = ["tax_of_old_plants", "tax_of_new_plants"]
-    paid = evidence["tax_revenue"].groupby("label")[columns].sum()
-    if not paid.tax_of_old_plants.any():
+    paid = evidence["tax_revenue"].groupby("label")[columns].sum().T
+    if not paid.loc["tax_of_old_plants"].to_numpy().any():
         return ""
     old, new = (
         change(Estimate(amount), "million", f"{evidence.study.currency} ", 1e6)
-        for amount in paid.loc[[label]].sum() - paid.loc[evidence.baseline.label]
+        for amount in paid[label] - paid[evidence.baseline.label]
     )
     return f"Existing plants pay {old}, and new ones {new}."
 
