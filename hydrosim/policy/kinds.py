@@ -12,6 +12,7 @@ from hydrosim.keys.registry import Registry
 from hydrosim.policy.scheme import Band, Degression, Follows, Scheme
 from hydrosim.policy.state_aid import Grant, Loan, TaxRelief
 from hydrosim.policy.terms import Outlook, SchemeYear, Terms
+from hydrosim.valuation.european import exchange_strip
 from hydrosim.valuation.numbers import Floats, Numbers
 from hydrosim.valuation.tariff import portuguese_tariff
 
@@ -150,21 +151,15 @@ class SlidingPremium(ContractForDifference):
     """The same one way: the plant keeps what the market pays above the strike."""
 
     def terms(self, outlook: Outlook) -> Terms:
-        """A strip of put options on the long-term price, in the two parts of Black's formula."""
-        from scipy.special import ndtr
-
+        """A strip of put options on the long-term price."""
         growth, index = (outlook.inflation, outlook.price_index) if self.indexed else (0.0, 1.0)
         years, weight = outlook.slices(30)
         strike = np.maximum(self.strike * outlook.band * index, 1e-300) * np.exp(growth * years)
         forward = outlook.power_price * outlook.capture * np.exp(outlook.power_drift * years)
         weight = weight * outlook.output_in(years)
         spread = np.maximum(outlook.power_volatility * np.sqrt(years), 1e-9)
-        depth = np.log(strike / forward) / spread
-        return Terms(
-            certain=(weight * strike * ndtr(depth + spread / 2)).sum(axis=0),
-            growth=growth,
-            power_replaced=(weight * forward * ndtr(depth - spread / 2)).sum(axis=0),
-        )
+        certain, replaced = exchange_strip(strike, forward, spread, weight)
+        return Terms(certain=certain, growth=growth, power_replaced=replaced)
 
     def pay(self, year: SchemeYear) -> Floats:
         return year.earned(np.maximum(self.strike * self._index(year) - year.monthly_spot(), 0.0))

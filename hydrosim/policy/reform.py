@@ -13,6 +13,7 @@ from hydrosim.policy.law import Law
 from hydrosim.policy.offers import Projects, Published
 from hydrosim.policy.timeline import Standing
 from hydrosim.valuation.discounting import annuity_factor
+from hydrosim.valuation.european import exchange_strip
 from hydrosim.valuation.numbers import Floats
 from hydrosim.valuation.taxes import Plant, Taxes, net_cost
 
@@ -103,10 +104,8 @@ class Reform:
         """What it would yet cost projects, if it applied as it stands and spared none for their
         date: the part that moves with the power price, and the rest. Per MWh a year."""
         terms, rate, mw = self.standing.terms, projects.discount_rate, projects.capacity_mw
-        hit, online = (
-            terms.reaches(projects.technology, mw),
-            projects.decided_day + projects.build_days,
-        )
+        hit = terms.reaches(projects.technology, mw)
+        online = projects.decided_day + projects.build_days
         days = max(day_of(terms.starts, now.today), now.today), day_of(terms.ends) + 1
         first, stop = (np.clip(day - online, 0, projects.life_days) / YEAR for day in days)
         ahead, reformed = (online - now.today) / YEAR, terms.applied(taxes, hit)
@@ -137,16 +136,11 @@ class Reform:
     def _calls(
         self, projects: Projects, now: Published, first: Floats, stop: Floats
     ) -> tuple[Floats, Floats]:
-        """The price tax is a strip of call options. These are the two parts of Black's formula."""
-        from scipy.special import ndtr
-
+        """The price tax is a strip of call options: the sales that it takes, and gives back."""
         terms, length = self.standing.terms, (stop - first) / _SLICES
         years = first + (np.arange(_SLICES)[:, None] + 0.5) * length
         net_growth = projects.output_growth - projects.discount_rate
         weight = terms.price_rate * projects.output * length * np.exp(net_growth * years)
         forward = now.power_price * projects.capture * np.exp(now.power_drift * years)
         spread = np.sqrt(now.power_volatility**2 * np.maximum(years, 0) + self._noise**2) + 1e-9
-        strike = max(terms.price_threshold, 1e-300)
-        height = np.log(forward / strike) / spread
-        above = weight * forward * ndtr(height + spread / 2)
-        return above.sum(axis=0), (weight * strike * ndtr(height - spread / 2)).sum(axis=0)
+        return exchange_strip(forward, max(terms.price_threshold, 1e-300), spread, weight)

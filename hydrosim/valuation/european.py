@@ -1,9 +1,9 @@
-"""European options in closed form, to check a lattice (Santos and Soares 2012, Eq. 2 to 5)."""
+"""European options in closed form (Santos and Soares 2012, Eq. 2 to 5), alone and in strips."""
 
 import numpy as np
 
 from hydrosim.valuation.checks import require_finite, require_non_negative
-from hydrosim.valuation.numbers import Numbers, plain
+from hydrosim.valuation.numbers import Floats, Numbers, plain
 
 
 def black_scholes(
@@ -35,3 +35,19 @@ def black_scholes(
     certain = (spread == 0) | (cash <= 0) | (asset == 0)
     price: Numbers = plain(np.where(certain, np.maximum(sign * (asset - cash), 0.0), uncertain))
     return price
+
+
+def exchange_strip(
+    received: Numbers, given: Numbers, spread: Floats, weight: Floats
+) -> tuple[Floats, Floats]:
+    """Black's formula for the right to swap one amount for another, on each of some dates (axis 0).
+
+    Returns its two parts: what the holder expects to receive, and to give. A call receives the
+    forward price and gives the strike, and a put does the reverse. `spread` is that of the log of
+    their ratio, and `weight` holds the discount.
+    """
+    from scipy.special import ndtr
+
+    height = np.log(received / given) / spread
+    gets = weight * received * ndtr(height + spread / 2)
+    return gets.sum(axis=0), (weight * given * ndtr(height - spread / 2)).sum(axis=0)
