@@ -12,7 +12,7 @@ from hydrosim.agents.license_settings import (
 )
 from hydrosim.agents.license_table import CostIndex, LicenseTable, Names
 from hydrosim.keys.base import in_year
-from hydrosim.numerics.days import NEVER, Ints, Mask, new_year, whole_days
+from hydrosim.numerics.days import NEVER, Ints, Mask, new_year, whole_days, years_of
 from hydrosim.numerics.streams import Streams
 from hydrosim.plant.technologies import HYDRO, TECHNOLOGIES, Technology, by_site
 from hydrosim.valuation.numbers import Floats
@@ -41,7 +41,7 @@ class Draws:
     def licenses(self) -> LicenseTable:
         """A population that is like the real one in its sizes, places, owners and costs."""
         population, granted = self.population, np.sort(self._grant_days())
-        years = granted.astype("datetime64[D]").astype("datetime64[Y]").astype(int) + 1970
+        years = years_of(granted)
         means = {year: in_year(population.mean_capacity_mw, year) for year in set(years.tolist())}
         capacity = self._sizes(np.array([means[year] for year in years.tolist()]))
         for year, mean in means.items() if population.exact_mw else ():

@@ -9,7 +9,7 @@ from hydrosim.agents.beliefs import prices
 from hydrosim.agents.investors import Investors, by_merit
 from hydrosim.agents.plants import Plants, Upgrades
 from hydrosim.agents.rules import RULES, Prospect
-from hydrosim.numerics.days import YEAR, Ints, Mask
+from hydrosim.numerics.days import YEAR, Ints, Mask, new_years, years_of
 from hydrosim.plant.settings import ReservoirSettings
 from hydrosim.plant.storage_fleet import StorageFleet
 from hydrosim.plant.technologies import HYDRO
@@ -118,9 +118,8 @@ def refurbishment_due(settings: ReservoirSettings, online_day: Ints, day: Ints |
 
 
 def _refurbishment_days(settings: ReservoirSettings, online_day: Ints) -> Ints:
-    ages = np.array(sorted(set(settings.refurbishment_years)), dtype="timedelta64[Y]")
-    years = online_day.astype("datetime64[D]").astype("datetime64[Y]") + ages[:, None]
-    return np.asarray(years.astype("datetime64[D]"), dtype=np.int64)
+    ages = np.array(sorted(set(settings.refurbishment_years)), dtype=np.int64)
+    return new_years(years_of(online_day) + ages[:, None])
 
 
 @dataclass(frozen=True)

@@ -8,6 +8,7 @@ import pandas as pd
 
 from hydrosim.markets.hours import kind_of_day, ranked_hours
 from hydrosim.markets.reverting import RevertingPrices
+from hydrosim.numerics.days import days_of
 from hydrosim.numerics.streams import Streams
 from hydrosim.plant.reservoir import Paths, Reservoir
 from hydrosim.plant.settings import Storage
@@ -35,7 +36,7 @@ class PriceYears:
     ) -> Self:
         """Deal out the river's operating years, scaled to a mean flow of 1."""
         dates = pd.DatetimeIndex(flow.index)
-        days = dates.to_numpy().astype("datetime64[D]").astype(np.int64)
+        days = days_of(dates)
         starts = np.flatnonzero(((dates.month == first_month) & (dates.day == 1))[: 1 - _DAYS])
         starts = starts[days[starts + _DAYS - 1] - days[starts] == _DAYS - 1]
         if not len(starts):
@@ -68,8 +69,6 @@ class Revenues:
     revenue: Floats
     closing_value: Floats
     """By plant and level."""
-    weights: Floats
-    """Of the water value, by plant and level."""
 
     def present_value(self, rate: float, variable_cost: float) -> Floats:
         """Eq. 11, by plant and level."""
@@ -105,4 +104,4 @@ def yearly_revenues(
             released[row, column] = schedule.released.mean(axis=0)
             revenue[row, column] = schedule.revenue.mean(axis=0)
             closing[row, column] = reservoir.closing_value(paths, schedule).mean()
-    return Revenues(released, revenue, closing, weights)
+    return Revenues(released, revenue, closing)

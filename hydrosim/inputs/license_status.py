@@ -12,7 +12,7 @@ import pandas as pd
 from hydrosim.answers.words import counted, listing
 from hydrosim.inputs.spelling import name_key
 from hydrosim.inputs.table import Table
-from hydrosim.numerics.days import Mask
+from hydrosim.numerics.days import YEAR, Mask
 
 BadRows = Literal["refuse", "drop", "repair"]
 
@@ -64,7 +64,7 @@ def at_start(table: Table, rows: pd.DataFrame, start_year: int, build_years: flo
     hindsight = (built & (online.dt.year >= start_year + _HINDSIGHT_YEARS)).any()
     earlier = ~(rows["granted_date"] >= start)
     runs = ~ended & ((online < start) | (built & online.isna() & earlier))
-    begun = online < start + pd.Timedelta(days=365.25 * build_years)
+    begun = online < start + pd.Timedelta(days=YEAR * build_years)
     building = (built | (status == "under_construction")) & earlier & (begun | (not hindsight))
     first_day = np.select([runs, building], ["built", "under_construction"], "unused")
     rows = rows.assign(status=first_day)

@@ -47,6 +47,16 @@ def new_year(year: int) -> int:
     return day_of(datetime.date(year, 1, 1))
 
 
+def years_of(days: Ints) -> Ints:
+    """The year of each day."""
+    return days.astype("datetime64[D]").astype("datetime64[Y]").astype(np.int64) + 1970
+
+
+def new_years(years: Ints) -> Ints:
+    """The number of each year's 1 January."""
+    return days_of((years - 1970).astype("datetime64[Y]"))
+
+
 def month_start(days: Ints | int) -> Ints:
     """The first day of each day's month.
 
@@ -59,8 +69,7 @@ def month_start(days: Ints | int) -> Ints:
 
 @cache
 def _days_into_month() -> Ints:
-    months = np.arange(400 * 12 + 1).astype("datetime64[M]")
-    starts = months.astype("datetime64[D]").astype(np.int64)
+    starts = days_of(np.arange(400 * 12 + 1).astype("datetime64[M]"))
     return np.arange(_CYCLE_DAYS) - np.repeat(starts[:-1], np.diff(starts))
 
 
@@ -76,13 +85,17 @@ class Calendar:
         self.years = range(first_year, last_year + 1)
         self.first_day = new_year(first_year)
         self.days: Ints = np.arange(self.first_day, new_year(last_year + 1))
-        starts = np.array([new_year(year) for year in range(first_year, last_year + 2)])
+        starts = new_years(np.arange(first_year, last_year + 2))
         self.year_lengths: Ints = np.diff(starts)
         self.day_of_year: Ints = self.days - np.repeat(starts[:-1], self.year_lengths)
         """0 on 1 January."""
 
     def __len__(self) -> int:
         return len(self.days)
+
+    def month_starts(self) -> list[int]:
+        """The first day of each month."""
+        return list(np.unique(month_start(self.days)).tolist())
 
     def rows(self, year: int) -> slice:
         """Where a year lies in an array by day."""

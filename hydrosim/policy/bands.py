@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from hydrosim.numerics.days import NEVER, Ints, Mask, day_of
+from hydrosim.numerics.days import NEVER, Ints, Mask, day_of, new_years, years_of
 from hydrosim.plant.technologies import TECHNOLOGIES
 from hydrosim.policy.eligibility import Applicants
 from hydrosim.policy.scheme import Band, Scheme
@@ -14,7 +14,7 @@ class Bands:
 
     def __init__(self, scheme: Scheme, sites: Applicants) -> None:
         bands, self._steps = scheme.banding() or [Band(number=1.0)], scheme.steps()
-        self._first_year = scheme.starts.year - 1970 if scheme.starts else NEVER
+        self._first_year = scheme.starts.year if scheme.starts else NEVER
         self._number = np.array([*(band.number for band in bands), 0.0])
         self._largest = np.array([*(band.max_capacity_mw or np.inf for band in bands), np.inf])
         self._deadlines = np.full((len(sites.granted_day), len(bands) + 1), NEVER)
@@ -41,8 +41,8 @@ class Bands:
             return number, last_day
         if steps.every_gwh:
             return number * (1 - steps.step) ** (admitted_mwh // (1000 * steps.every_gwh)), last_day
-        year = _year(online_day)
-        year_end = (year + 1).astype("datetime64[Y]").astype("datetime64[D]").astype(np.int64) - 1
+        year = years_of(online_day)
+        year_end = new_years(year + 1) - 1
         taken = np.maximum(year - self._first_year, 0)
         return number * (1 - steps.step) ** taken, np.minimum(last_day, year_end)
 
@@ -50,9 +50,5 @@ class Bands:
         """By site, whether coming online on the later day may give another multiple."""
         passed = (online_day[:, None] <= self._deadlines) & (self._deadlines < later_day[:, None])
         yearly = self._steps is not None and self._steps.every_gwh is None
-        return np.asarray(passed.any(axis=1) | (yearly & (_year(online_day) < _year(later_day))))
-
-
-def _year(day: Ints) -> Ints:
-    """Counted from 1970."""
-    return day.astype("datetime64[D]").astype("datetime64[Y]").astype(np.int64)
+        another_year = years_of(online_day) < years_of(later_day)
+        return np.asarray(passed.any(axis=1) | (yearly & another_year))

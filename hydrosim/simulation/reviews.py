@@ -13,7 +13,7 @@ from simpy.events import ProcessGenerator
 from hydrosim.agents.investors import INVEST
 from hydrosim.agents.upgrades import Candidates, refurbishment_due, review_upgrades
 from hydrosim.numerics.clock import Hour
-from hydrosim.numerics.days import NEVER, Ints, Mask, day_of, month_start, new_year
+from hydrosim.numerics.days import NEVER, Ints, Mask, day_of, new_year
 from hydrosim.policy.program import Program
 from hydrosim.simulation import orders, records
 from hydrosim.simulation.world import World
@@ -32,7 +32,7 @@ class Reviews:
     def monthly(self) -> ProcessGenerator:
         """Hold the regular reviews, and those that a grant, a deadline or an expiry calls for."""
         world, holders = self._world, self._world.investors.holders
-        days = [*np.unique(month_start(world.clock.calendar.days)).tolist(), NEVER]
+        days = [*world.clock.calendar.month_starts(), NEVER]
         first, every = np.array([(h.first_review, h.behavior.review_months) for h in holders]).T
         cycle = math.lcm(*set(every.tolist()))
         agendas = [np.flatnonzero(month % every == first) for month in range(min(cycle, len(days)))]

@@ -51,7 +51,7 @@ def bear_on_orders(world: World) -> bool:
 
 def monthly(world: World) -> ProcessGenerator:
     """All that investors need of the daily round, if it does not bear on their orders."""
-    for day in np.unique(month_start(world.clock.calendar.days)).tolist():
+    for day in world.clock.calendar.month_starts():
         yield world.clock.until(day, Hour.MARKET)
         _open_month(world, day)
 

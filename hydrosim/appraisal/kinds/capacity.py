@@ -13,6 +13,7 @@ from hydrosim.answers.figures import PERCENT, Figure
 from hydrosim.appraisal.kinds.base import Case, one_of
 from hydrosim.appraisal.timing import SIZE_UNIT, choice_figures, season_figures, waiting_notes
 from hydrosim.keys.base import ByYear, NonNegative, Positive, Rate, Settings, Volatility, Year
+from hydrosim.numerics.days import YEAR
 from hydrosim.valuation.capacity import (
     CapacityChoice,
     Margin,
@@ -143,7 +144,7 @@ class CapacityCase(Case):
     def _volatility(self) -> float:
         if self.quotes is None:
             return self.volatility or 0.0
-        years = [datetime.date.fromisoformat(day).toordinal() / 365.25 for day in self.quotes]
+        years = [datetime.date.fromisoformat(day).toordinal() / YEAR for day in self.quotes]
         return volatility_from_quotes(years, self._margins("quotes", list(self.quotes.values()), 3))
 
     def _margins(self, key: str, prices: list[float], at_least: int) -> list[float]:

@@ -17,7 +17,7 @@ from hydrosim.appraisal.timing import SIZE_UNIT, choice_figures, season_figures,
 from hydrosim.keys.base import NonNegative, Positive, Rate, Volatility
 from hydrosim.markets.power import season
 from hydrosim.markets.settings import PowerModel
-from hydrosim.numerics.days import YEAR
+from hydrosim.numerics.days import YEAR, days_of
 from hydrosim.plant.costs import Costs
 from hydrosim.plant.design import Design, Site, flow_duration, water_power_mw
 from hydrosim.plant.turbines import TURBINES, TurbineName
@@ -119,7 +119,7 @@ class DesignCase(Case):
     def _prices(self, days: pd.DatetimeIndex) -> Floats:
         if self.seasonal_prices:
             return np.asarray(np.array(self.seasonal_prices)[days.month - 1])
-        return season(PowerModel(), days.to_numpy().astype("datetime64[D]").astype(np.int64))
+        return season(PowerModel(), days_of(days))
 
     def _sweeps(self, flow: Floats, prices: Floats) -> list[Sweep]:
         flows = np.geomspace(self.design_flows[0], self.design_flows[1], _DESIGNS) * flow.mean()
