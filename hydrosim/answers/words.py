@@ -1,6 +1,8 @@
 """Counts, lists and sizes as messages write them."""
 
-from collections.abc import Iterable
+import json
+import re
+from collections.abc import Iterable, Sequence
 
 
 def listing(items: Iterable[object], most: int = 30) -> str:
@@ -11,6 +13,24 @@ def listing(items: Iterable[object], most: int = 30) -> str:
     """
     names = [shorten(str(item)) for item in items]
     return ", ".join(names[:most]) + (f" and {len(names) - most:,} more" if names[most:] else "")
+
+
+def clauses(phrases: Sequence[str], most: int) -> str:
+    """The same for phrases, which stay whole.
+
+    >>> clauses(["a is lost", "b is lost", "c is lost"], most=2)
+    'a is lost; b is lost; and 1 more'
+    """
+    return "; ".join(phrases[:most]) + f"; and {len(phrases) - most:,} more" * (len(phrases) > most)
+
+
+def toml_key(name: str) -> str:
+    """A name as a part of a dotted key.
+
+    >>> toml_key("NO1"), toml_key("26.26")
+    ('NO1', '"26.26"')
+    """
+    return name if re.fullmatch(r"[A-Za-z0-9_-]+", name) else json.dumps(name, ensure_ascii=False)
 
 
 def shorten(text: str) -> str:

@@ -10,6 +10,7 @@ from hydrosim.answers.figures import PERCENT, Column, Figure, Table
 from hydrosim.appraisal.loading import CaseFile
 from hydrosim.errors import InputError
 from hydrosim.scenario.documents import parse_assignments
+from hydrosim.scenario.sweep import rounded
 
 _MOST_VALUES = 1_000
 
@@ -33,9 +34,7 @@ def parse_sweep(text: str) -> tuple[str, list[Any]]:
     first, last, count = values
     if not (isinstance(count, int) and 2 <= count <= _MOST_VALUES):
         raise InputError(f"{usage}. COUNT is a whole number from 2 to {_MOST_VALUES:,}.")
-    spaced = [float(f"{first + (last - first) * i / (count - 1):.12g}") for i in range(count)]
-    # A key such as steps takes whole numbers alone, and every other key takes them too.
-    return key, [int(value) if value.is_integer() else value for value in spaced]
+    return key, rounded(first + (last - first) * i / (count - 1) for i in range(count))
 
 
 def sweep_case(

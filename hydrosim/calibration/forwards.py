@@ -8,7 +8,7 @@ import pandas as pd
 
 from hydrosim.answers.charts import Chart, Series
 from hydrosim.calibration.options import Options
-from hydrosim.calibration.result import Calibration, Estimate, Reading, calibration
+from hydrosim.calibration.result import Calibration, Parameter, Reading, calibration
 from hydrosim.errors import InputError
 from hydrosim.inputs.forwards import read_forwards
 from hydrosim.numerics.days import YEAR
@@ -79,7 +79,7 @@ def _base_year(curve: pd.DataFrame) -> int:
     return int(curve["delivery"].min() if pd.isna(date) else date.year)
 
 
-def _from_curve(curve: pd.DataFrame) -> list[Estimate]:
+def _from_curve(curve: pd.DataFrame) -> list[Parameter]:
     if curve.empty:
         return []
     ahead, prices = curve["delivery"].to_numpy() - _base_year(curve), curve["price"].to_numpy()
@@ -89,12 +89,12 @@ def _from_curve(curve: pd.DataFrame) -> list[Estimate]:
     drift_error = spread / (ahead.std() * len(curve) ** 0.5)
     level_error = trend.level * drift_error * np.sqrt(np.mean(ahead**2))
     return [
-        Estimate("level", f"Long-term price in {_base_year(curve)}", trend.level, level_error),
-        Estimate("drift", "Slope of the curve", trend.drift, drift_error),
+        Parameter("level", f"Long-term price in {_base_year(curve)}", trend.level, level_error),
+        Parameter("drift", "Slope of the curve", trend.drift, drift_error),
     ]
 
 
-def _from_quotes(quotes: pd.DataFrame) -> list[Estimate]:
+def _from_quotes(quotes: pd.DataFrame) -> list[Parameter]:
     """Each contract's moves are joined end to end, so the step to the next contract is no move."""
     if quotes.empty:
         return []
@@ -112,6 +112,6 @@ def _from_quotes(quotes: pd.DataFrame) -> list[Estimate]:
     span = min(years[-1], (quotes["date"].max() - quotes["date"].min()).days / YEAR)
     trend = logs[-1] / years[-1] + volatility**2 / 2
     return [
-        Estimate("volatility", "Volatility", volatility, volatility / (2 * days) ** 0.5),
-        Estimate("drift", "Trend of the quotes", trend, volatility / span**0.5),
+        Parameter("volatility", "Volatility", volatility, volatility / (2 * days) ** 0.5),
+        Parameter("drift", "Trend of the quotes", trend, volatility / span**0.5),
     ]

@@ -15,7 +15,7 @@ import pandas as pd
 from hydrosim.answers.charts import Chart, Series
 from hydrosim.calibration.hours import hourly_profile
 from hydrosim.calibration.options import Options
-from hydrosim.calibration.result import Calibration, Estimate, Reading, calibration
+from hydrosim.calibration.result import Calibration, Parameter, Reading, calibration
 from hydrosim.errors import InputError
 from hydrosim.inputs.prices import read_prices
 from hydrosim.numerics.days import YEAR
@@ -136,7 +136,7 @@ def _read(
 
 def _within_years(
     daily: "pd.Series[float]", notes: list[str]
-) -> tuple[list[Estimate], "pd.Series[float]"]:
+) -> tuple[list[Parameter], "pd.Series[float]"]:
     """Errors and the correction for bias come from refitting series that the fit itself draws."""
     dates = pd.DatetimeIndex(daily.index)
     if len(daily) < _FEWEST_DAYS or (np.diff(dates) == pd.Timedelta(days=1)).mean() < 0.5:
@@ -150,8 +150,8 @@ def _within_years(
     noise, kept = 2 * found[2:] - refits[:, 2:].mean(axis=0)
     half_life, errors = _half_life(kept), refits.std(axis=0)
     estimates = [
-        Estimate("noise", "Noise around level and season", noise, errors[2]),
-        Estimate(
+        Parameter("noise", "Noise around level and season", noise, errors[2]),
+        Parameter(
             "noise_half_life_days",
             "Its half-life",
             half_life,
@@ -164,8 +164,8 @@ def _within_years(
         peak = round(math.atan2(found[1], found[0]) / (2 * np.pi) * YEAR) % 365 + 1
         peak_error = min(error / max(wave, 1e-9), np.pi) / (2 * np.pi) * YEAR
         estimates[:0] = [
-            Estimate("season", "Seasonal peak above the mean", wave / (1 + wave**2 / 4), error),
-            Estimate("peak_day", "Day of the peak", peak, peak_error),
+            Parameter("season", "Seasonal peak above the mean", wave / (1 + wave**2 / 4), error),
+            Parameter("peak_day", "Day of the peak", peak, peak_error),
         ]
     else:
         notes.append("The season needs a whole year of prices, so the noise includes it.")
@@ -182,7 +182,7 @@ def _whole_years(daily: "pd.Series[float]") -> "pd.Series[float]":
     return years.mean()[(years.size() >= 360) & (years.mean() > 0)]
 
 
-def _between_years(years: "pd.Series[float]") -> list[Estimate]:
+def _between_years(years: "pd.Series[float]") -> list[Parameter]:
     """The yearly level's reversion to a long-run mean: Andersson et al., Eq. 7 and 8."""
     from scipy.stats import linregress
 
@@ -196,11 +196,13 @@ def _between_years(years: "pd.Series[float]") -> list[Estimate]:
     shock = float(np.std(change - line.intercept - line.slope * level, ddof=2))
     swings = float(np.std(np.log1p(change / level), ddof=1))
     estimates = [
-        Estimate("yearly_reversion", "Share of a yearly gap that closes", -line.slope, line.stderr),
-        Estimate(
+        Parameter(
+            "yearly_reversion", "Share of a yearly gap that closes", -line.slope, line.stderr
+        ),
+        Parameter(
             "yearly_shock", "Yearly shock to the level", shock, shock / (2 * count - 4) ** 0.5
         ),
-        Estimate(
+        Parameter(
             "yearly_volatility",
             "Volatility of yearly means",
             swings,
@@ -210,5 +212,5 @@ def _between_years(years: "pd.Series[float]") -> list[Estimate]:
     if line.slope < 0:
         mean = -line.intercept / line.slope
         error = math.hypot(shock / count**0.5, (mean - level.mean()) * line.stderr) / -line.slope
-        estimates.insert(0, Estimate("long_run_level", "Long-run level", mean, error))
+        estimates.insert(0, Parameter("long_run_level", "Long-run level", mean, error))
     return estimates

@@ -1,8 +1,6 @@
 """What a calibration found: what it read, its estimates, and the keys to paste into a scenario."""
 
-import json
 import math
-import re
 from collections.abc import Callable, Collection, Sequence
 from dataclasses import dataclass
 from typing import Any
@@ -37,8 +35,8 @@ class Reading:
 
 
 @dataclass(frozen=True)
-class Estimate:
-    """One parameter."""
+class Parameter:
+    """One estimate, and the key that it is for."""
 
     key: str
     label: str
@@ -57,7 +55,7 @@ class Calibration(Answer):
 def calibration(
     subject: str,
     reading: Reading,
-    estimates: Sequence[Estimate],
+    estimates: Sequence[Parameter],
     keys: dict[str, dict[str, Any]],
     charts: Callable[[], Sequence[Chart]],
     tables: Sequence[Table] = (),
@@ -103,12 +101,3 @@ def _value(value: Any) -> str:
     if isinstance(value, list | np.ndarray):
         return "[" + ", ".join(map(_value, value)) + "]"
     return f"{value:.4g}" if abs(value) < 1000 else f"{value:.0f}"
-
-
-def toml_key(name: str) -> str:
-    """A name as a part of a dotted key.
-
-    >>> toml_key("NO1"), toml_key("26.26")
-    ('NO1', '"26.26"')
-    """
-    return name if re.fullmatch(r"[A-Za-z0-9_-]+", name) else json.dumps(name, ensure_ascii=False)

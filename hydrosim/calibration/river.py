@@ -8,8 +8,9 @@ import pandas as pd
 
 from hydrosim.answers.charts import Chart, Series
 from hydrosim.answers.figures import Column, Table
+from hydrosim.answers.words import toml_key
 from hydrosim.calibration.options import Options
-from hydrosim.calibration.result import Calibration, Estimate, Reading, calibration, toml_key
+from hydrosim.calibration.result import Calibration, Parameter, Reading, calibration
 from hydrosim.errors import InputError
 from hydrosim.inputs.flows import read_flow
 from hydrosim.inputs.rivers import is_station_table, read_rivers
@@ -53,7 +54,7 @@ def calibrate(paths: list[Path], column: str | None, options: Options) -> Calibr
         refits = [{str(name): _season(flow) for name, flow in s.items()} for s in samples]
         errors = _jackknife([_weather(refit) for refit in refits])
         found = zip(_WEATHER.items(), _weather(seasons), errors, strict=False)
-        estimates = [Estimate(key, label, value, error) for (key, label), value, error in found]
+        estimates = [Parameter(key, label, value, error) for (key, label), value, error in found]
         tables = [_season_table(name, seasons[name], [r[name] for r in refits]) for name in seasons]
     elif whole:
         notes.append(f"The weather's memory and the errors need {_FEWEST_YEARS} years of flow.")

@@ -5,6 +5,7 @@ from typing import Annotated
 import typer
 
 from hydrosim import appraisal
+from hydrosim.cli.scenarios import Assignments, overrides
 from hydrosim.cli.showing import Json, Plot, show
 from hydrosim.errors import InputError
 
@@ -14,10 +15,7 @@ app = typer.Typer()
 @app.command()
 def value(
     case: Annotated[str, typer.Argument(metavar="CASE", help="A case file, or a bundled name.")],
-    assignments: Annotated[
-        list[str] | None,
-        typer.Option("--set", metavar="KEY=VALUE", help="Change one key. May be repeated."),
-    ] = None,
+    assignments: Assignments = None,
     sweeps: Annotated[
         list[str] | None,
         typer.Option(
@@ -29,13 +27,12 @@ def value(
 ) -> None:
     """Appraise one project: whether to build, when, and what the choice is worth."""
     from hydrosim.appraisal.sweeps import parse_sweep
-    from hydrosim.scenario.documents import parse_assignments
 
-    overrides = parse_assignments(assignments or [])
+    changes = overrides(assignments)
     if not sweeps:
-        answer = appraisal.value(case, overrides)
+        answer = appraisal.value(case, changes)
     elif len(sweeps) == 1:
-        answer = appraisal.sweep(case, *parse_sweep(sweeps[0]), overrides)
+        answer = appraisal.sweep(case, *parse_sweep(sweeps[0]), changes)
     else:
         raise InputError("--sweep varies one key at a time. Fix the others with --set.")
     show(answer, as_json, plot)

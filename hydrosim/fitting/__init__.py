@@ -8,8 +8,9 @@ from pathlib import Path
 from hydrosim.answers.answer import Answer
 from hydrosim.errors import InputError
 from hydrosim.fitting.folder import open_folder
-from hydrosim.fitting.problem import Given, Named, pose
+from hydrosim.fitting.problem import Span, pose
 from hydrosim.fitting.runs import idle_keys, simulator
+from hydrosim.scenario.loading import Given
 from hydrosim.studies.run import Execution
 
 _FEWEST_RUNS, _MOST_RUNS = 16, 400
@@ -18,9 +19,9 @@ File = str | os.PathLike[str]
 
 
 def fit(
-    scenario: Named | Sequence[Named],
+    scenario: Given | Sequence[Given],
     out: File,
-    vary: Mapping[str, Given] | None = None,
+    vary: Mapping[str, Span] | None = None,
     *,
     history: File | Sequence[File] | None = None,
     until: Sequence[int] = (),

@@ -9,6 +9,7 @@ from typing import Any
 import pandas as pd
 from xxhash import xxh3_64_hexdigest
 
+from hydrosim.answers.words import clauses
 from hydrosim.errors import InputError
 from hydrosim.fitting.problem import Case, Problem
 from hydrosim.results.destination import replacing
@@ -111,9 +112,8 @@ def _holds_this_fit(path: Path, description: str, overwrite: bool) -> bool:
             f"{path}: its {_DESCRIPTION} is lost or damaged. Add --overwrite."
         ) from None
     if changes := list(differences("", stored, json.loads(description))):
-        more = f"; and {len(changes) - 3} more" * (len(changes) > 3)
         raise InputError(
-            f"{path}: it holds another fit ({'; '.join(changes[:3])}{more}). Choose another "
+            f"{path}: it holds another fit ({clauses(changes, most=3)}). Choose another "
             "--out, or add --overwrite."
         )
     return True

@@ -15,7 +15,7 @@ from hydrosim.errors import InputError
 from hydrosim.inputs.fits import SERIES, read_history
 from hydrosim.scenario.documents import lookup
 from hydrosim.scenario.fit_settings import FitSettings, History, Prior
-from hydrosim.scenario.loading import Scenario, as_scenario, assemble
+from hydrosim.scenario.loading import Given, Scenario, as_scenario, assemble
 from hydrosim.scenario.shares import with_values
 from hydrosim.scenario.sweep import Axis, Point, Sweep, checked
 from hydrosim.scenario.validation import validate
@@ -26,8 +26,8 @@ HORIZON_YEARS = 4
 RECENT_YEARS = 3
 """A forecast reaches so far ahead, and its baselines look so far back."""
 
-Named = Scenario | str | os.PathLike[str]
-Given = tuple[float, float] | Mapping[str, float]
+Span = tuple[float, float] | Mapping[str, float]
+"""A key's two ends, or a prior as in a file."""
 
 
 @dataclass(frozen=True)
@@ -105,8 +105,8 @@ class Problem:
 
 
 def pose(
-    scenarios: Named | Sequence[Named],
-    vary: Mapping[str, Given] | None,
+    scenarios: Given | Sequence[Given],
+    vary: Mapping[str, Span] | None,
     histories: str | os.PathLike[str] | Sequence[str | os.PathLike[str]] | None,
     untils: Sequence[int],
     seed: int,
@@ -139,7 +139,7 @@ def _listed(given: Any) -> list[Any]:
     return list(given) if isinstance(given, list | tuple) else [given] * (given is not None)
 
 
-def _prior(key: str, given: Given) -> Prior:
+def _prior(key: str, given: Span) -> Prior:
     if isinstance(given, tuple | list) and len(given) == 2:
         given = {"from": given[0], "to": given[1]}
     if isinstance(given, Mapping):

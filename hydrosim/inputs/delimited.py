@@ -42,7 +42,7 @@ def text_grid(text: str, source: Source, is_name: Callable[[str], bool]) -> Grid
         for _ in _records(text, delimiter, source, [0], strict=True):
             pass
     lines = np.array(ends[:-1], dtype=np.int64) + 1
-    return Grid(cells, starts, lines, np.zeros(len(cells), dtype=np.bool_), delimiter)
+    return Grid.of_text(cells, starts, lines, delimiter)
 
 
 def _unwrap_rows(text: str) -> str:
@@ -172,4 +172,4 @@ def _html_grid(text: str, source: Source) -> Grid:
         raise source.error("is a web page or XML, not a table. Export it as CSV or xlsx.")
     cells, starts = pack(parser.rows)
     lines = np.arange(1, len(starts), dtype=np.int64)
-    return Grid(cells, starts, lines, np.zeros(len(cells), dtype=np.bool_))
+    return Grid.of_text(cells, starts, lines)

@@ -5,7 +5,7 @@ import unicodedata
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any, TypeAlias
+from typing import Any, Self, TypeAlias
 
 import numpy as np
 import pyarrow as pa
@@ -34,6 +34,11 @@ class Grid:
     sheet: str | None = None
     code_page: str | None = None
     """The encoding of a text file, if it had to be inferred."""
+
+    @classmethod
+    def of_text(cls, cells: Cells, starts: Ints, lines: Ints, delimiter: str | None = None) -> Self:
+        """A grid in which no cell was stored as a number."""
+        return cls(cells, starts, lines, np.zeros(len(cells), dtype=np.bool_), delimiter)
 
     def __len__(self) -> int:
         return len(self.lines)

@@ -72,8 +72,7 @@ def _acts_in_header(table: Table) -> dict[datetime.date, int]:
     # The dates are read as a column of their own, so that they settle each other's order.
     cells, starts = pack([date] for date in found.values())
     rows = np.arange(len(found), dtype=np.int64)
-    lines = np.full_like(rows, table.header_line)
-    grid = Grid(cells, starts, lines, typed=np.zeros(len(found), dtype=np.bool_))
+    grid = Grid.of_text(cells, starts, np.full_like(rows, table.header_line))
     header = replace(table, grid=grid, rows=rows, names=("headings",))
     dates = read_dates(header, 0).days.tolist()
     header.refuse_repeats(dates, 0, "Give each act its own date.")

@@ -1,10 +1,10 @@
 """The file that is being read: its settings, its error messages and its notes."""
 
 import json
-import re
 from dataclasses import dataclass, field
 from pathlib import Path
 
+from hydrosim.answers.words import toml_key
 from hydrosim.errors import InputError
 from hydrosim.inputs.format import FileFormat
 
@@ -34,10 +34,8 @@ class Source:
 
     def where_setting(self, column: str, value: str) -> str:
         """The setting that also keeps only the rows with `value` in `column`."""
-        pairs = (
-            f"{name if re.fullmatch('[A-Za-z0-9_-]+', name) else _toml(name)} = {_toml(cell)}"
-            for name, cell in (self.format.where | {column: value}).items()
-        )
+        where = self.format.where | {column: value}
+        pairs = (f"{toml_key(name)} = {_toml(cell)}" for name, cell in where.items())
         return f"{self.key}.where = {{{', '.join(pairs)}}}"
 
     def note(self, remark: str) -> None:

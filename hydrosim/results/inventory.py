@@ -10,6 +10,7 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 from xxhash import xxh3_128
 
+from hydrosim.answers.words import clauses
 from hydrosim.errors import InputError
 from hydrosim.results.manifest import Manifest, any_manifest
 
@@ -17,7 +18,6 @@ from hydrosim.results.manifest import Manifest, any_manifest
 _FIRST_TABLES = {"runs", "licenses", "license_events", "decisions", "investments", "market_days"}
 _FIRST_TABLES |= {"plant_years", "years", "support_years", "certificate_years", "returns"}
 _FIRST_TABLES |= {"events", "bids", "failures", "upgrade_reviews", "contracts"}
-_MOST_FAULTS_SHOWN = 20
 
 
 class Record(TypedDict):
@@ -86,14 +86,12 @@ class Inventory:
         return None
 
     def _damaged(self, faults: dict[str, str]) -> InputError:
-        shown = [f"{name} {fault}" for name, fault in faults.items()][:_MOST_FAULTS_SHOWN]
-        if hidden := len(faults) - len(shown):
-            shown.append(f"and {hidden:,} more")
+        shown = clauses([f"{name} {fault}" for name, fault in faults.items()], most=20)
         if self.has_hashes and "repeat_of" not in self._manifest:
             remedy = "repeat the study's command, which remakes only the damaged parts"
         else:
             remedy = "repeat its command with --overwrite"
-        return InputError(f"{self.folder}: {'; '.join(shown)}. Copy the folder again, or {remedy}.")
+        return InputError(f"{self.folder}: {shown}. Copy the folder again, or {remedy}.")
 
 
 def _hash(path: Path) -> str:

@@ -11,7 +11,7 @@ from hydrosim.scenario.checks import problems
 from hydrosim.scenario.documents import Document, lookup, override
 from hydrosim.scenario.files import InputFiles
 from hydrosim.scenario.later_start import with_later_start
-from hydrosim.scenario.layers import Layers, after, leave_alone
+from hydrosim.scenario.layers import Layers, after, leave_alone, through
 from hydrosim.scenario.schema import ScenarioSettings
 from hydrosim.scenario.shares import with_values
 from hydrosim.scenario.sweep import Point
@@ -94,9 +94,8 @@ class Draft:
 
 
 def _source(layers: Layers, default: str, key: str) -> str:
-    plain_key = key.partition("[")[0]
-    setters = [label for label, layer in layers if lookup(layer, plain_key) is not None]
-    return setters[-1] if setters else default
+    setting = through(layers, key.partition("[")[0])
+    return setting[-1][0] if setting else default
 
 
 # What a file makes pointless: the keys that describe what it replaces.
@@ -129,8 +128,8 @@ def _refuse_unused(settings: ScenarioSettings, file: LicenseFile | None, layers:
             replaced["licenses"] += () if file.lacks(column) else names
     for table, names in replaced.items():
         if getattr(settings, table).file:
-            setters = [n for n, (_, layer) in enumerate(layers) if lookup(layer, f"{table}.file")]
-            for source, layer in layers[max(setters, default=0) :]:
+            beside = through(layers, f"{table}.file")[-1:]
+            for source, layer in beside + after(layers, f"{table}.file"):
                 for key in (f"{table}.{name}" for name in names):
                     if lookup(layer, key) is not None:
                         raise InputError(

@@ -63,7 +63,7 @@ class InputFiles:
         """Read what the settings name."""
         licenses, fleet = self._licenses(settings, "licenses"), self._licenses(settings, "fleet")
         flows = self._flows(settings)
-        check_areas(settings, {"licenses": licenses, "fleet": fleet}, flows)
+        check_areas(settings, flows, licenses, fleet)
         self._notes += check_licenses(settings, licenses, fleet)
         spot, weather = self._spot(settings, settings.power.spot_column), self._weather(settings)
         if spot:
@@ -74,9 +74,7 @@ class InputFiles:
             if area.spot_column
         }
         self._notes += check_technologies(settings, licenses, fleet)
-        in_use = {
-            area for _, area in areas_in_use(settings, {"licenses": licenses, "fleet": fleet})
-        }
+        in_use = {area for _, area in areas_in_use(settings, licenses, fleet)}
         used = technologies_in_use(settings, licenses, fleet)
         self._notes += [*cautions(settings), *defaults_abroad(settings, in_use, used)]
         files, notes = tuple(dict.fromkeys(self._files)), tuple(dict.fromkeys(self._notes))

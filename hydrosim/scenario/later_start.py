@@ -2,7 +2,7 @@
 
 from hydrosim.keys.base import in_year
 from hydrosim.scenario.documents import lookup
-from hydrosim.scenario.layers import Layers
+from hydrosim.scenario.layers import Layers, through
 from hydrosim.scenario.schema import ScenarioSettings
 
 
@@ -42,11 +42,10 @@ def with_later_start(
 
 
 def _last(key: str, layers: Layers) -> float:
-    return float(next((v for _, layer in layers[::-1] if (v := lookup(layer, key)) is not None), 0))
+    setting = through(layers, key)
+    return float(lookup(setting[-1][1], key)) if setting else 0.0
 
 
 def _start_when_set(key: str, layers: Layers, default: int) -> int:
-    setters = [n for n, (_, layer) in enumerate(layers) if lookup(layer, key) is not None]
-    until_then = layers[: max(setters, default=-1) + 1]
-    starts = [layer["start_year"] for _, layer in until_then if "start_year" in layer]
+    starts = [layer["start_year"] for _, layer in through(layers, key) if "start_year" in layer]
     return starts[-1] if starts and isinstance(starts[-1], int) else default

@@ -59,10 +59,15 @@ def as_written(overrides: Mapping[str, Any]) -> dict[str, Any]:
     return {key: nested(v) if key in _WITH_DOTTED_KEYS else v for key, v in changes.items()}
 
 
+def through(layers: Layers, key: str) -> Layers:
+    """The layers up to the last one to set a key, and that one. Empty if none sets it."""
+    setters = [n for n, (_, layer) in enumerate(layers) if lookup(layer, key) is not None]
+    return layers[: max(setters, default=-1) + 1]
+
+
 def after(layers: Layers, key: str) -> Layers:
     """The layers that follow the last one to set a key."""
-    setters = [n for n, (_, layer) in enumerate(layers) if lookup(layer, key) is not None]
-    return layers[max(setters, default=-1) + 1 :]
+    return layers[len(through(layers, key)) :]
 
 
 def leave_alone(layers: Layers, key: str) -> bool:

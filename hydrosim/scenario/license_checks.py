@@ -46,11 +46,11 @@ def drawn_notes(name: str, file: LicenseFile, start_year: int) -> Iterator[str]:
 
 
 def check_areas(
-    settings: ScenarioSettings, files: dict[str, LicenseFile | None], flows: pd.DataFrame | None
+    settings: ScenarioSettings, flows: pd.DataFrame | None, *files: LicenseFile | None
 ) -> None:
     """Every price area that has a hydro license needs a river."""
     rivers = list(settings.rivers.seasons() if flows is None else flows.columns)
-    for where, area in areas_in_use(settings, files, only_hydro=True):
+    for where, area in areas_in_use(settings, *files, only_hydro=True):
         if area not in rivers:
             station = f"a station to {settings.rivers.file}"
             fix = f"[rivers.areas.{area}]" if flows is None else station
@@ -78,10 +78,10 @@ def _sources(settings: ScenarioSettings, *files: LicenseFile | None) -> list[Lic
 
 
 def areas_in_use(
-    settings: ScenarioSettings, files: dict[str, LicenseFile | None], only_hydro: bool = False
+    settings: ScenarioSettings, *files: LicenseFile | None, only_hydro: bool = False
 ) -> Iterator[tuple[str, str]]:
     """Each price area that has a license, with the file or key that names it."""
-    for table, file in zip(files, _sources(settings, *files.values()), strict=False):
+    for table, file in zip(("licenses", "fleet"), _sources(settings, *files), strict=False):
         rows = file.rows if file else pd.DataFrame()
         if only_hydro and "technology" in rows:
             if (rows := rows[rows["technology"] == "hydro"]).empty:
@@ -117,7 +117,7 @@ def check_licenses(
             )
     if not (stop := settings.licenses.grid_stop) or (licenses and "in_region" in licenses.rows):
         return
-    areas = [area for _, area in areas_in_use(settings, {"licenses": licenses, "fleet": fleet})]
+    areas = [area for _, area in areas_in_use(settings, licenses, fleet)]
     if share := settings.licenses.region_shares.get(stop.region):
         if licenses:
             yield (

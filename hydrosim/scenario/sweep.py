@@ -2,7 +2,7 @@
 
 import math
 import re
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from itertools import combinations, product
 from typing import Any
@@ -195,6 +195,10 @@ def _range_or_steps(key: str, table: Document, place: str) -> Axis:
         return axis
     if type(steps) is not int or not 2 <= steps <= MOST_VALUES:
         raise InputError(f"{place}.steps = {steps!r}: give a whole number, 2 to {MOST_VALUES:,}.")
-    spaced = [float(f"{axis.at(step / (steps - 1)):.12g}") for step in range(steps)]
-    # A key such as licenses.count takes whole numbers alone, and every other key takes them too.
-    return _list_axis(key, [int(value) if value.is_integer() else value for value in spaced], place)
+    return _list_axis(key, rounded(axis.at(step / (steps - 1)) for step in range(steps)), place)
+
+
+def rounded(spaced: Iterable[float]) -> list[float]:
+    """Evenly spaced values as one would write them, which suits keys for whole numbers too."""
+    values = (float(f"{value:.12g}") for value in spaced)
+    return [int(value) if value.is_integer() else value for value in values]

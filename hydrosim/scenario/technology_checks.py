@@ -17,8 +17,7 @@ def check_technologies(
 ) -> Iterator[str]:
     """Refuse what cannot be, and give a note on a scheme that is for nobody."""
     used = technologies_in_use(settings, licenses, fleet)
-    files = {"licenses": licenses, "fleet": fleet}
-    areas = {area: where for where, area in areas_in_use(settings, files)}
+    areas = {area: where for where, area in areas_in_use(settings, licenses, fleet)}
     known = [*settings.rivers.seasons(), *settings.licenses.area_shares, *settings.power.areas]
     for area, where in areas.items():
         if area not in known and not settings.rivers.file:

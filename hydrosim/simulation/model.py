@@ -1,6 +1,5 @@
 """The Mesa model: it wires the parts of one run together, and keeps the clock."""
 
-import os
 from functools import partial
 
 import mesa
@@ -24,7 +23,7 @@ from hydrosim.numerics.streams import Streams
 from hydrosim.plant.technologies import HYDRO, by_site
 from hydrosim.policy.auction import AuctionProgram
 from hydrosim.results.recorder import Recorder
-from hydrosim.scenario.loading import Scenario, load
+from hydrosim.scenario.loading import Given, as_scenario
 from hydrosim.scenario.variant import Variant
 from hydrosim.simulation import applications, law, lifecycle, orders, records, rounds
 from hydrosim.simulation.accounts import Accounts
@@ -43,15 +42,13 @@ class HydroModel(mesa.Model):  # type: ignore[misc]
 
     def __init__(
         self,
-        scenario: Scenario | Variant | str | os.PathLike[str],
+        scenario: Given | Variant,
         variant: str | None = None,
         seed: int = 0,
         replication: int = 0,
     ) -> None:
-        if not isinstance(scenario, Scenario | Variant):
-            scenario = load(scenario)
-        if isinstance(scenario, Scenario):
-            scenario = scenario._for_run(variant, Streams(seed, replication))
+        if not isinstance(scenario, Variant):
+            scenario = as_scenario(scenario)._for_run(variant, Streams(seed, replication))
         self._variant = scenario
         self._streams = Streams(seed, replication, scenario.settings.sampling == "stratified")
         super().__init__(rng=self._streams("mesa"))

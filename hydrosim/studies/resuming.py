@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 import pyarrow.parquet as pq
 
+from hydrosim.answers.words import clauses
 from hydrosim.errors import InputError
 from hydrosim.numerics.days import Ints
 from hydrosim.results.inventory import Inventory
@@ -16,7 +17,6 @@ from hydrosim.results.store import Files
 from hydrosim.scenario.schema import WORDING
 from hydrosim.studies.provenance import disagreements
 
-_MOST_CHANGES_SHOWN = 5
 _OTHER_VERSION = "it was written by another version of hydrosim"
 
 
@@ -26,10 +26,8 @@ def earlier_part_of(study: Manifest, folder: Path, overwrite: bool) -> Manifest 
     if stored is None or overwrite:
         return None
     if changes := list(_changes(stored, study)):
-        hidden = len(changes) - _MOST_CHANGES_SHOWN
-        shown = changes[:_MOST_CHANGES_SHOWN] + [f"and {hidden} more"] * (hidden > 0)
         raise InputError(
-            f"{folder}: it holds the results of another study ({'; '.join(shown)}). "
+            f"{folder}: it holds the results of another study ({clauses(changes, most=5)}). "
             "Choose another --out, or add --overwrite."
         )
     if study["replications"] < stored["replications"]:

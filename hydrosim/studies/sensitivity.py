@@ -15,7 +15,7 @@ from hydrosim.answers.words import counted
 from hydrosim.errors import InputError, suggestion
 from hydrosim.results.formats import as_json, as_table
 from hydrosim.results.reading import Results
-from hydrosim.scenario.loading import Scenario, as_scenario
+from hydrosim.scenario.loading import Given, Scenario, as_scenario
 from hydrosim.scenario.sweep import Axis, Sweep, checked, range_axis
 from hydrosim.studies.measures import chosen_variants, find_measure, for_measuring
 from hydrosim.studies.points import Points, salib, unit_problem
@@ -108,7 +108,7 @@ class Sensitivity:
 
 
 def sensitivity(
-    scenario: Scenario | str | os.PathLike[str],
+    scenario: Given,
     out: str | os.PathLike[str],
     vary: Mapping[str, tuple[float, float]] | None = None,
     *,
