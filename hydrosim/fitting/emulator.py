@@ -24,10 +24,8 @@ class Emulator:
     def __init__(self, positions: Floats, outputs: Floats) -> None:
         self._positions, self._center, scale = positions, outputs.mean(axis=0), _scale(outputs)
         patterns, sizes, shapes = np.linalg.svd((outputs - self._center) / scale, False)
-        patterns, shapes = (
-            patterns[:, sizes > 1e-9],
-            (sizes[:, None] * shapes * scale)[sizes > 1e-9],
-        )
+        varies = sizes > 1e-9
+        patterns, shapes = patterns[:, varies], (sizes[:, None] * shapes * scale)[varies]
         self._kernel = RBF(_length_scales(positions, patterns[:, :_PATTERNS_FOR_SCALES]))
         spectrum, basis = np.linalg.eigh(self._kernel(positions))
         spectrum, rotated = np.maximum(spectrum, 0), basis.T @ patterns

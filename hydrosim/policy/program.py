@@ -53,10 +53,8 @@ class Program:
     def _take_up(self, step: int) -> None:
         self._step, self.standing = step, self.history[step]
         terms = self.standing.terms
-        self._eligibility, self._deadline = (
-            Eligibility.of(terms),
-            online_deadlines(terms, self._sites),
-        )
+        self._eligibility = Eligibility.of(terms)
+        self._deadline = online_deadlines(terms, self._sites)
         self._bands = Bands(terms, self._sites) if terms.banding() or terms.steps() else None
         self._update_last_order_days()
 

@@ -98,11 +98,8 @@ class TaxRelief(Scheme):
 
     def terms(self, outlook: Outlook) -> Terms:
         """Tax is linear: a refund on the revenue, less one on the deductions."""
-        (years, weight), books, capacity_mw = (
-            outlook.slices(120),
-            outlook.books,
-            outlook.capacity_mw,
-        )
+        years, weight = outlook.slices(120)
+        books, capacity_mw = outlook.books, outlook.capacity_mw
         step = np.maximum(outlook.end - outlook.start, 1e-9) / len(years)
         age = years - outlook.build_years
         on_costs = self._refund(books, capacity_mw, 0 * age, age - step / 2, age + step / 2)

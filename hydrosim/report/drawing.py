@@ -88,10 +88,8 @@ class Grid:
     def _layout(self, columns: int, letters: int, x_axis: Spec | None, y_axis: Spec | None) -> Spec:
         """For a page that is so many `letters` wide."""
         count, ticks = len(self.titles), max(letters // columns // 9, 3)
-        rows, tall = (
-            math.ceil(count / columns),
-            _LONE_PIXELS if letters > 40 * columns else _PANEL_PIXELS,
-        )
+        rows = math.ceil(count / columns)
+        tall = _LONE_PIXELS if letters > 40 * columns else _PANEL_PIXELS
         headings = [inert(title, letters // columns - 1) for title in self.titles]
         heading = 15 * max(each.count("<br>") + 1 for each in headings) * (count > 1)
         gap = _GAP_PIXELS + heading

@@ -17,16 +17,9 @@ from hydrosim.valuation.taxes import TaxBase, TaxBill, Taxes, tax_bill
 
 def books(world: World, sites: Ints, year: int) -> Books:
     """What the accounts of some plants rest on in a year."""
-    plants, economy, technology = (
-        world.plants,
-        world.economy,
-        world.licenses.table.technology[sites],
-    )
-    mwh, share, rate = (
-        plants.production_mwh[sites],
-        plants.debt_share[sites],
-        plants.debt_rate[sites],
-    )
+    plants, economy = world.plants, world.economy
+    technology, mwh = world.licenses.table.technology[sites], plants.production_mwh[sites]
+    share, rate = plants.debt_share[sites], plants.debt_rate[sites]
     maintenance = mwh * economy.maintenance_cost(plants.online_day[sites], technology)
     taxes = replace(economy.taxes[year].of(technology), debt_share=share, debt_rate=rate)
     return Books(taxes, plants.capex[sites], mwh, maintenance, world.settings.inflation)

@@ -63,11 +63,8 @@ def investments(world: World, orders: Projects, worth: Worth | None, now: Publis
     mwh = orders.production_mwh
     npv, secured, support = mwh * np.nan, mwh * 0, np.zeros((len(mwh), len(promised)))
     if worth is not None:
-        npv, secured, support = (
-            worth["npv"],
-            worth["secured"],
-            worth.by_scheme[:, 1:][:, : len(promised)],
-        )
+        npv, secured = worth["npv"], worth["secured"]
+        support = worth.by_scheme[:, 1 : 1 + len(promised)]
     world.recorder.block(
         "investments",
         len(mwh),

@@ -105,10 +105,8 @@ class Solution:
         return f"{'Out of reach' if self.budget is None else 'Over budget'} {reach}. At that value:"
 
     def _details(self, answer: Level) -> list[list[str]]:
-        meet, first = (
-            "reach it" if self.budget is None else "keep within it",
-            self.answers[0].variant,
-        )
+        meet = "reach it" if self.budget is None else "keep within it"
+        first = self.answers[0].variant
         rows: dict[str, tuple[Estimate | None, str, float]] = {
             f"Fresh runs that {meet}": (answer.chance, "{:.0%}", 1),
             "Mean of the measure": (answer.measure, _style(answer.measure.value), 1),

@@ -160,10 +160,8 @@ def _target(
     """What is not given is taken from the scenario's own target, which is in GWh."""
     stated = scenario.settings()["target"] if measure in ("gwh", "added_gwh") else None
     if stated:
-        target, by = (
-            stated["gwh"] if target is None else target,
-            stated["year"] if by is None else by,
-        )
+        target = stated["gwh"] if target is None else target
+        by = stated["year"] if by is None else by
     if target is None or not math.isfinite(target):
         raise InputError("give the number to reach, as in --target 3000 --by 2030 for 3 TWh.")
     return target, by
