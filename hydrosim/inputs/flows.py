@@ -61,7 +61,11 @@ def read_flow(
 
 def station_flow(source: Source, wanted: str | None) -> FlowFile:
     """The same, for a caller that wants the remarks that `source` collects."""
-    records = read_records(source, wanted)
+    return as_flow_file(read_records(source, wanted), source)
+
+
+def as_flow_file(records: Records, source: Source) -> FlowFile:
+    """Records for every day, with the notes on how they were read."""
     daily, observed = daily_flow(records, source).daily, records.values
     return FlowFile(daily, len(observed), float(observed.mean()), source.notes)
 
@@ -132,7 +136,8 @@ def _flow_column(dated: Dated, wanted: str | None) -> int:
     named = [c for c, text in labels.items() if FLOW_WORD.search(text) or _has_rate(text)]
     flows = named or [c for c, text in labels.items() if not OTHER_MEASURE.search(text)]
     if not dated.values:
-        return table.require("flow")
+        fix = f"Add one, or name it in {table.source.key}.columns.flow."
+        raise table.no_column("of numbers beside its dates", fix)
     flows = [c for c in flows if not SIDE_WORD.search(labels[c])] or flows
     if len(flows := dated.likeliest(flows)) != 1:
         raise table.choose("flow", flows or dated.values)

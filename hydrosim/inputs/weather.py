@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from hydrosim.inputs.flows import FlowFile, daily_flow, read_records
+from hydrosim.inputs.flows import FlowFile, as_flow_file, read_records
 from hydrosim.inputs.format import FileFormat
 from hydrosim.inputs.source import Source
 
@@ -22,5 +22,4 @@ def read_capacity_factors(
         )
     if not values.any():
         raise source.error(f"has no output on any day. Set {key}.column to another series.")
-    daily = daily_flow(records, source).daily
-    return FlowFile(daily, len(values), float(values.mean()), source.notes)
+    return as_flow_file(records, source)

@@ -234,8 +234,9 @@ def test_numbered_stations_are_not_times(write, heading, count):
         (around("", "{flow};" + ISO + ";{day:%d}"), "one of: column 1, column 3"),
         (around("2020-01-1x,7", ISO + ",{flow}"), 'row 1, column 1: "2020-01-1x"'),
         (around("year,day,flow,ay", "{day:%Y,%d},{flow},7"), "no column date"),
+        (around("date,remark", ISO + ",dry"), "no column of numbers"),
     ],
-    ids=range(13),
+    ids=range(14),
 )
 def test_refusals(write, text, message):
     with pytest.raises(InputError, match=message):
