@@ -10,6 +10,7 @@ import plotly.graph_objects as go
 from plotly.subplots import make_subplots
 
 from hydrosim.answers.charts import Chart, Series
+from hydrosim.destination import replacing
 from hydrosim.errors import InputError
 
 # Okabe and Ito's palette, which stays distinct in the common kinds of color blindness.
@@ -74,11 +75,8 @@ def _write_page(
         charts="\n".join(drawn),
         text=html.escape(text),
     )
-    try:
-        path.parent.mkdir(parents=True, exist_ok=True)
-        path.write_text(page, encoding="utf-8")
-    except OSError as error:
-        raise InputError(f"{path}: cannot be written: {error.strerror}.") from None
+    with replacing(path) as draft:
+        draft.write_text(page, encoding="utf-8")
 
 
 def _figure(chart: Chart) -> go.Figure:

@@ -48,8 +48,8 @@ def sql(
     ] = None,
 ) -> None:
     """Query a result folder with DuckDB's SQL."""
+    from hydrosim.destination import replacing
     from hydrosim.results import detail, formats, queries
-    from hydrosim.results.destination import replacing
 
     results = hydrosim.open(folder)
     if query is None:

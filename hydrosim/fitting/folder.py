@@ -10,9 +10,9 @@ import pandas as pd
 from xxhash import xxh3_64_hexdigest
 
 from hydrosim.answers.words import clauses
+from hydrosim.destination import replacing
 from hydrosim.errors import InputError
 from hydrosim.fitting.problem import Case, Problem
-from hydrosim.results.destination import replacing
 from hydrosim.results.manifest import LOCK
 from hydrosim.results.store import locked
 from hydrosim.studies.resuming import differences

@@ -11,6 +11,7 @@ import pandas as pd
 from markupsafe import Markup
 from plotly.offline import get_plotlyjs
 
+from hydrosim.destination import replacing
 from hydrosim.errors import InputError
 from hydrosim.report import assumptions, listings
 from hydrosim.report.evidence import Evidence
@@ -20,7 +21,6 @@ from hydrosim.report.findings.comparison import across_sweep
 from hydrosim.report.listings import Listing
 from hydrosim.report.ranking import FEWEST_RUNS
 from hydrosim.report.sections import Section, answer_chart, details, of_the_study
-from hydrosim.results.destination import replacing
 from hydrosim.results.formats import as_csv
 from hydrosim.results.overview import gaps, short_keys, swept_value
 from hydrosim.results.reading import Source, opened

@@ -10,9 +10,9 @@ import duckdb
 import pandas as pd
 
 from hydrosim.bundled import bundled
+from hydrosim.destination import replacing
 from hydrosim.errors import InputError
 from hydrosim.results.database import Database, identifier, literal
-from hydrosim.results.destination import replacing
 from hydrosim.results.detail import missing_detail
 from hydrosim.results.formats import records
 from hydrosim.results.manifest import Manifest

@@ -6,10 +6,11 @@ from typing import Any
 
 from xxhash import xxh3_128_hexdigest
 
+from hydrosim.destination import MANIFEST
 from hydrosim.errors import InputError
 
 FORMAT_VERSION = 1
-MANIFEST, LOCK = "manifest.json", ".hydrosim-lock"
+LOCK = ".hydrosim-lock"
 
 Manifest = dict[str, Any]
 

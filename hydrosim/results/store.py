@@ -13,12 +13,11 @@ from pathlib import Path
 import pyarrow as pa
 import pyarrow.parquet as pq
 
+from hydrosim.destination import MANIFEST, not_written, sync
 from hydrosim.errors import InputError
-from hydrosim.results.destination import not_written, sync
 from hydrosim.results.inventory import Record, record
 from hydrosim.results.manifest import (
     LOCK,
-    MANIFEST,
     Manifest,
     any_manifest,
     stored_manifest,

@@ -1,4 +1,6 @@
+import errno
 import re
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -33,5 +35,17 @@ def test_a_file_that_cannot_be_a_plot_is_refused(tmp_path):
     with pytest.raises(InputError, match=r"Name the file tree\.html"):
         value("deferral").plot(tmp_path / "tree.png")
     (tmp_path / "folder.html").mkdir()
-    with pytest.raises(InputError, match="cannot be written"):
+    with pytest.raises(InputError, match="not written"):
         value("deferral").plot(tmp_path / "folder.html")
+
+
+def test_a_plot_that_fills_the_disk_leaves_the_old_one(tmp_path, monkeypatch):
+    def half_written(path, text, encoding):
+        path.write_bytes(text[:100].encode(encoding))
+        raise OSError(errno.ENOSPC, "No space left on device")
+
+    (old := tmp_path / "tree.html").write_text("the old plot")
+    monkeypatch.setattr(Path, "write_text", half_written)
+    with pytest.raises(OSError, match="No space left"):
+        value("deferral").plot(old)
+    assert old.read_text() == "the old plot"

@@ -8,7 +8,9 @@ from contextlib import contextmanager
 from pathlib import Path
 
 from hydrosim.errors import InputError
-from hydrosim.results.manifest import MANIFEST
+
+MANIFEST = "manifest.json"
+"""With its Parquet files, this is what a result folder stores."""
 
 _WRONG_PLACE = {errno.EACCES, errno.EPERM, errno.EROFS, errno.ENAMETOOLONG, errno.ELOOP}
 _WRONG_PLACE |= {errno.ENOENT, errno.EEXIST, errno.EISDIR, errno.ENOTDIR, errno.EINVAL}
