@@ -205,6 +205,19 @@ def test_a_result_depends_on_neither_the_other_projects_nor_the_cache(monkeypatc
         assert not table._tables
 
 
+@pytest.mark.parametrize("beyond", [0, 3, np.inf], ids="the license lasts {} years more".format)
+def test_nor_on_how_far_earlier_questions_took_the_solve(beyond):
+    def ask(years):
+        terms = {"deadline_years": years, "license_years": years + beyond}
+        return exact_rule(PROJECT, THESIS, **terms, risk=PolicyRisk(0.1), grid="coarse")
+
+    table.forget()
+    spans = 0.1, 2, 9, 40, np.inf
+    step_by_step = [ask(years) for years in spans]
+    table.forget()
+    assert [ask(years) for years in reversed(spans)] == step_by_step[::-1]
+
+
 @pytest.mark.parametrize("shape", [(0,), (1,), (2, 3)])
 def test_arrays_keep_their_shape(shape):
     decision = exact_rule(replace(PROJECT, power=np.ones(shape)), THESIS)
