@@ -1,6 +1,7 @@
 """River flow by day and price area, from a seasonal model or from measured years."""
 
 from dataclasses import dataclass, replace
+from functools import lru_cache
 
 import numpy as np
 import pandas as pd
@@ -46,9 +47,8 @@ def modeled_rivers(model: RiverModel, calendar: Calendar, streams: Streams) -> R
     """Draw flow = mean(t) × exp(spread(t) z - spread(t)²/2), with z the area's weather."""
     if not (seasons := model.seasons()):
         return Rivers((), np.empty((len(calendar), 0)), np.empty((len(calendar), 0)), ())
-    mean = np.column_stack([through_the_year(area.monthly_flow) for area in seasons.values()])
-    mean /= mean.mean(axis=0)
-    spread = np.column_stack([through_the_year(area.monthly_spread) for area in seasons.values()])
+    keys = model.model_dump_json(include=set(RiverModel.model_fields))
+    mean, spread, kept, climate = _statistics(keys)
 
     def weather(speed: str, half_life_days: float) -> Floats:
         shared = streams(f"weather {speed}").standard_normal((len(calendar), 1))
@@ -58,13 +58,26 @@ def modeled_rivers(model: RiverModel, calendar: Calendar, streams: Streams) -> R
 
     z = (1 - model.slow_share) ** 0.5 * weather("fast", model.fast_half_life_days)
     z += model.slow_share**0.5 * weather("slow", model.slow_half_life_days)
-    drawn_spread, kept = _steadier_years(model, mean, spread)
-    drawn = lognormal_flow(mean, drawn_spread, calendar.day_of_year, z)
+    drawn = lognormal_flow(mean, spread, calendar.day_of_year, z)
     normal = mean[calendar.day_of_year]
     starts = np.flatnonzero(calendar.day_of_year == 0)
     year = np.add.reduceat(drawn, starts) / np.add.reduceat(normal, starts)
     drawn *= np.repeat(kept + (1 - kept) / year, calendar.year_lengths, axis=0)
-    return Rivers(tuple(seasons), drawn, normal, climate_sample(mean, spread))
+    return Rivers(tuple(seasons), drawn, normal, climate)
+
+
+@lru_cache(maxsize=8)
+def _statistics(keys: str) -> tuple[Floats, Floats, Floats, tuple[Floats, ...]]:
+    """What no draw changes: the mean and spread of each day, `kept`, and the climate's sample.
+
+    The model comes as JSON, so that it can be a key and replications share the work.
+    """
+    model = RiverModel.model_validate_json(keys)
+    seasons = model.seasons().values()
+    mean = np.column_stack([through_the_year(area.monthly_flow) for area in seasons])
+    mean /= mean.mean(axis=0)
+    spread = np.column_stack([through_the_year(area.monthly_spread) for area in seasons])
+    return mean, *_steadier_years(model, mean, spread), climate_sample(mean, spread)
 
 
 def lognormal_flow(mean: Floats, spread: Floats, day_of_year: Ints, z: Floats) -> Floats:
