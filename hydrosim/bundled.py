@@ -1,6 +1,8 @@
 """The scenarios, appraisal cases and queries that ship with hydrosim."""
 
 import os
+from collections.abc import Mapping
+from functools import cache
 from pathlib import Path
 from typing import Literal
 
@@ -19,7 +21,8 @@ _PATTERNS: dict[Kind, str] = {
 _SCHEMA = _ROOT / "scenarios" / "scenario.schema.json"
 
 
-def bundled(kind: Kind) -> dict[str, Path]:
+@cache
+def bundled(kind: Kind) -> Mapping[str, Path]:
     """The bundled files of one kind, by name."""
     return {path.stem: path for path in sorted(_ROOT.glob(_PATTERNS[kind]), key=lambda p: p.stem)}
 

@@ -3,6 +3,7 @@
 import datetime
 import math
 from collections.abc import Container, Iterator, Mapping
+from types import NoneType
 from typing import Annotated, Any, TypeAlias, TypeVar, get_args
 
 from pydantic import (
@@ -37,15 +38,9 @@ class Settings(BaseModel):
         """TOML has no null, so `false` switches off an optional key that a parent file set."""
         if not isinstance(table, dict):
             return table
-        optional = {
-            name
-            for name, field in cls.model_fields.items()
-            if type(None) in (types := get_args(field.annotation)) and bool not in types
-        }
-        return {
-            key: None if value is False and key in optional else value
-            for key, value in table.items()
-        }
+        off = (key for key, value in table.items() if value is False and key in cls.model_fields)
+        types = {key: get_args(cls.model_fields[key].annotation) for key in off}
+        return table | {key: None for key, of in types.items() if NoneType in of and bool not in of}
 
     @model_validator(mode="before")
     @classmethod

@@ -18,6 +18,8 @@ from hydrosim.results.manifest import Manifest, any_manifest
 _FIRST_TABLES = {"runs", "licenses", "license_events", "decisions", "investments", "market_days"}
 _FIRST_TABLES |= {"plant_years", "years", "support_years", "certificate_years", "returns"}
 _FIRST_TABLES |= {"events", "bids", "failures", "upgrade_reviews", "contracts"}
+_FEW_FILES = 20
+"""For no more than these, starting threads takes longer than the check."""
 
 
 class Record(TypedDict):
@@ -63,7 +65,8 @@ class Inventory:
     def faults(self, names: list[str], *, thorough: bool = False) -> dict[str, str]:
         """What is wrong with any of these files. Only `thorough` reads one that has no hash."""
         with ThreadPoolExecutor() as threads:
-            found = threads.map(lambda name: self._fault(name, thorough), names)
+            each = threads.map if len(names) > _FEW_FILES else map
+            found = each(lambda name: self._fault(name, thorough), names)
             return {name: fault for name, fault in zip(names, found, strict=True) if fault}
 
     def _fault(self, name: str, thorough: bool) -> str | None:

@@ -1,6 +1,7 @@
 """The recorder collects a run's rows, and hands them over as Arrow tables."""
 
 from collections import defaultdict
+from functools import cache
 from typing import Any
 
 import numpy as np
@@ -51,16 +52,21 @@ class Recorder:
         return {name: self._table(name, run_id) for name in TABLES}
 
     def _table(self, name: str, run_id: int) -> pa.Table:
-        schema = arrow_schema(name)
-        fields = list(schema)[1:]
-        rows, blocks = self._rows[name], self._blocks[name]
-        table = pa.Table.from_pylist(rows, schema=pa.schema(fields))
-        if blocks:
-            joined = pa.table([_join(blocks, field) for field in fields], schema=table.schema)
-            table = pa.concat_tables([joined, table])
+        schema, rows, blocks = arrow_schema(name), self._rows[name], self._blocks[name]
+        if not (rows or blocks):
+            return _empty(name)
+        own = schema.remove(0)
+        parts = [pa.table([_join(blocks, field) for field in own], schema=own)] if blocks else []
+        parts += [pa.Table.from_pylist(rows, own)] if rows else []
+        table = pa.concat_tables(parts)
         if "date" in schema.names:
             table = table.sort_by("date")
         return table.add_column(0, schema.field(0), pa.array(np.full(len(table), run_id, np.int64)))
+
+
+@cache
+def _empty(name: str) -> pa.Table:
+    return arrow_schema(name).empty_table()
 
 
 def _join(blocks: list[tuple[int, dict[str, Any]]], field: pa.Field) -> pa.Array:

@@ -8,6 +8,7 @@ import shutil
 import time
 from collections.abc import Container, Iterator, Mapping
 from contextlib import contextmanager, suppress
+from functools import cache
 from pathlib import Path
 
 import pyarrow as pa
@@ -44,6 +45,7 @@ _TYPES = {
 }
 
 
+@cache
 def arrow_schema(table: str) -> pa.Schema:
     """A table's columns as Parquet stores them."""
     return pa.schema([(column.name, _TYPES[column.type]) for column in TABLES[table].columns])
