@@ -1,7 +1,7 @@
 """Small scenarios, run in memory."""
 
+from dataclasses import replace
 from pathlib import Path
-from types import SimpleNamespace
 
 import hydrosim
 from hydrosim.numerics.streams import Streams
@@ -60,12 +60,22 @@ SCHEMES = {
 }
 
 
-def play(*changes, seed=0, scenario=TOY, variant=0):
-    """One run's tables as DataFrames, with dates as timestamps."""
+class Run:
+    """Each table is a DataFrame once it is asked for, with dates as timestamps."""
+
+    def __init__(self, tables):
+        self.tables = tables
+
+    def __getattr__(self, name):
+        setattr(self, name, frame := self.tables[name].to_pandas(date_as_object=False))
+        return frame
+
+
+def play(*changes, seed=0, scenario=TOY, variant=0, orders_until=None):
+    """One run. With `orders_until`, it has only the licenses, and the orders up to that year."""
     overrides = {key: value for change in changes for key, value in change.items()}
-    tables = simulate(hydrosim.load(scenario, overrides)._variants[variant], Streams(seed, 0))
-    frames = {name: table.to_pandas(date_as_object=False) for name, table in tables.items()}
-    return SimpleNamespace(**frames)
+    chosen = hydrosim.load(scenario, overrides)._variants[variant]
+    return Run(simulate(replace(chosen, orders_until=orders_until), Streams(seed, 0)))
 
 
 def license_table(folder, *rows):

@@ -70,7 +70,8 @@ def simulator(problem: Problem, folder: Folder, planned: int, how: Execution) ->
 
 def _task(case: Case, point: Point, streams: Streams) -> Task:
     variant = case.scenario._for_run(None, streams, point)
-    return Task(streams.replication, replace(variant, orders_only=True), streams)
+    variant = replace(variant, orders_until=variant.settings.end_year)
+    return Task(streams.replication, variant, streams)
 
 
 def _frame(runs: list[dict[str, list[float]]], case: Case) -> pd.DataFrame:

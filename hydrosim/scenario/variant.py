@@ -39,9 +39,9 @@ class Variant:
     """What was drawn, filled in or left out when reading them."""
     point: int = 0
     """Its place in the scenario's sweep."""
-    orders_only: bool = False
-    """A run fills only `runs`, `licenses`, `license_events` and `investments`, and leaves out the
-    work that does not bear on those."""
+    orders_until: int | None = None
+    """With a year, a run stops after it, fills only `runs`, `licenses`, `license_events` and
+    `investments`, and leaves out the work that does not bear on those."""
 
     def licenses(self, costs: CostIndex, streams: Streams) -> LicenseTable:
         """The licenses of one replication, and then those of the fleet."""

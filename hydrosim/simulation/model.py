@@ -68,7 +68,8 @@ class HydroModel(mesa.Model):  # type: ignore[misc]
         if not self.running:
             raise InputError(f"the run ended with {self.year - 1}. Set a later end_year.")
         self._world.clock.run(until=new_year(self.year + 1))
-        self.running: bool = self.year <= self._world.settings.end_year
+        end = self._world.settings.end_year
+        self.running: bool = self.year <= min(end, self._variant.orders_until or end)
 
     def _wire(self, variant: Variant, streams: Streams) -> World:
         settings, plant = variant.settings, variant.settings.plants
@@ -105,12 +106,12 @@ class HydroModel(mesa.Model):  # type: ignore[misc]
             Valuer(licenses.life_years, Costing(licenses), laws, later),
             Industry(settings.industry, plants.building_mw),
         )
-        recorder = Recorder("orders" if variant.orders_only else settings.output.detail)
+        recorder = Recorder("orders" if variant.orders_until else settings.output.detail)
         return World(settings, clock, economy, licenses, plants, investors, recorder)
 
     def _start(self, world: World, reviews: Reviews) -> None:
         process = world.clock.process
-        if self._variant.orders_only and not rounds.bear_on_orders(world):
+        if self._variant.orders_until and not rounds.bear_on_orders(world):
             process(rounds.monthly(world))
         else:
             process(rounds.daily(world))
@@ -137,7 +138,7 @@ class HydroModel(mesa.Model):  # type: ignore[misc]
         """After the last step, record what is known only in the end."""
         world = self._world
         records.run(world, self._variant, self._streams)
-        if self._variant.orders_only:
+        if self._variant.orders_until:
             return world.recorder
         record_returns(world, self._accounts)
         records.market_days(world)

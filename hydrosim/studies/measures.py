@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
+from datetime import MAXYEAR
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
@@ -56,6 +57,8 @@ class Measure:
 
     label: str
     sql: str
+    orders_until: int | None = None
+    """If it reads nothing but orders, the last year of those that count."""
 
     @property
     def needs_baseline(self) -> bool:
@@ -113,13 +116,14 @@ def find_measure(text: str, by: int | None, scenario: Scenario) -> Measure:
     words, table, amount, year = _NAMED[name]
     sql = _TOTAL.format(table=table, amount=amount, year=year, by=int(by) if by else "end_year")
     label = f"{words} by {by or 'the end of the run'}"
+    until = int(by or MAXYEAR) if table == "investments" else None
     if name == text:
-        return Measure(label, sql)
+        return Measure(label, sql, until)
     if len(scenario.variants) == 1:
         raise InputError(
             f"--measure {text} compares with a baseline. Add [variants], or use {name}."
         )
-    return Measure(f"added {label}", _ADDED.format(own=sql))
+    return Measure(f"added {label}", _ADDED.format(own=sql), until)
 
 
 def chosen_variants(scenario: Scenario, names: Sequence[str] | None) -> list[str]:

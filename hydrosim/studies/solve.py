@@ -2,7 +2,7 @@
 
 import math
 import os
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import nullcontext
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -134,11 +134,12 @@ class _Search:
         self,
         scenario: Scenario,
         replications: Ints,
-        measures: Iterable[Measure],
+        measures: Sequence[Measure],
         keep_in: Path | None = None,
     ) -> dict[str, Floats]:
         """By variant, a row for each measure and a column for each replication."""
-        study = Study(scenario, self.goal.seed, 2 * self.goal.replications)
+        until = measures[0].orders_until if len(measures) == 1 else None
+        study = Study(scenario, self.goal.seed, 2 * self.goal.replications, orders_until=until)
         names = scenario.variants
         run_ids = replications[:, None] * len(names) + np.arange(len(names))
         manifest = study.manifest() | {"runs": run_ids.size, "of_a_search": True}

@@ -37,10 +37,16 @@ class Study:
     """The replication changes slowest, so a run keeps its number when the study is extended."""
 
     def __init__(
-        self, scenario: Scenario, seed: int, replications: int, design: str | None = None
+        self,
+        scenario: Scenario,
+        seed: int,
+        replications: int,
+        design: str | None = None,
+        orders_until: int | None = None,
     ) -> None:
         check_seed(seed)
         self.scenario, self.seed, self.replications = scenario, seed, replications
+        self._orders_until = orders_until
         self.size = study_size(scenario, replications)
         self.points = Points(scenario._sweep, seed, design)
         fixed = arrow_schema("runs")
@@ -74,7 +80,8 @@ class Study:
             variant = scenario._for_run(name, streams, self.points[place.point])
         except InputError as error:
             return Failure(str(error))
-        return Task(run_id, replace(variant, point=place.point), streams)
+        variant = replace(variant, point=place.point, orders_until=self._orders_until)
+        return Task(run_id, variant, streams)
 
     def rows(self, run_id: int, outcome: Outcome) -> Tables:
         """What is stored of a run: its tables with the swept and drawn values, or its failure."""

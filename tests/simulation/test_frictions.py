@@ -1,15 +1,11 @@
 """What slows real investors: each cause has its effect, its name, and keeps variants paired."""
 
-from dataclasses import replace
-
 import numpy as np
 import pandas as pd
 import pytest
 
 import hydrosim
-from hydrosim.numerics.streams import Streams
 from hydrosim.policy.pace import Pace
-from hydrosim.simulation.run import simulate
 from tests.scenes import FIXED, SCHEMES, TOY, UNHINDERED, everyone, gwh, market, play
 
 SEEDS = range(3)
@@ -129,13 +125,18 @@ def test_a_longer_run_has_the_same_past():
     pd.testing.assert_frame_equal(short, long[long.decided_date < "2025"])
 
 
-@pytest.mark.parametrize("scheme", ["certificates", "cfd", "auction"])
-def test_a_run_for_its_orders_alone_has_the_same_orders(scheme):
-    scene = ALL | SCHEMES[scheme] | {"power.supply_effect": 0.1}
-    variant = hydrosim.load(TOY, scene)._variants[0]
-    whole, quick = (simulate(replace(variant, orders_only=x), Streams(1, 0)) for x in (False, True))
-    assert len(whole["investments"]) > 5
-    assert quick["investments"].equals(whole["investments"])
+FEEDBACKS = {name: SCHEMES[name] for name in ("certificates", "cfd", "auction")} | {
+    "a traded price": market(pricing="market"),
+    "a budget": {"schemes.s": {"kind": "premium", "premium": 30, "budget": 5e6}},
+}
+
+
+@pytest.mark.parametrize("scheme", FEEDBACKS)
+def test_a_run_for_its_orders_alone_has_the_same_orders_and_stops_with_them(scheme):
+    scene = ALL | FEEDBACKS[scheme] | {"power.supply_effect": 0.1}
+    whole, quick = (play(scene, seed=1, orders_until=year).investments for year in (None, 2024))
+    assert 5 < len(quick) < len(whole)
+    pd.testing.assert_frame_equal(quick, whole[whole.decided_date < "2025"], check_exact=True)
 
 
 def test_explain_names_each_cause_of_waiting(tmp_path):

@@ -74,8 +74,7 @@ def test_nobody_acts_on_what_is_not_yet_published():
 def test_the_same_seed_gives_the_same_rows_whatever_ran_between():
     first = play(SCHEMES["certificates"], seed=7)
     other = play(SCHEMES["auction"], seed=8)
-    for name, table in vars(play(SCHEMES["certificates"], seed=7)).items():
-        assert_same(table, getattr(first, name))
+    assert play(SCHEMES["certificates"], seed=7).tables == first.tables
     assert not first.market_days.spot_price.equals(other.market_days.spot_price)
     assert not first.licenses.capacity_mw.equals(other.licenses.capacity_mw)
 

@@ -103,6 +103,21 @@ def test_the_search_is_on_common_draws_and_the_check_on_fresh_ones(tmp_path):
     assert answer.measure.value == pytest.approx(prices[6:].mean() * answer.lowest.value / 40)
 
 
+def test_a_search_that_stops_at_the_targets_year_finds_what_whole_runs_do():
+    query = """
+        select run_id, coalesce(sum(production_gwh) filter (online_date < '2023-01-01'), 0)
+        from runs left join investments using (run_id) group by all
+    """
+    scenario = tiny({"end_year": 2024, "licenses.non_professional_cost": 700})
+    options = {"target": 30, "probability": 0.5, "tolerance": 10, "runs": 2, "workers": 1}
+    [named], [in_sql] = (
+        solve(scenario, {"power.level": (10, 100)}, **options, **measure).answers
+        for measure in ({"by": 2022}, {"measure": query})
+    )
+    assert 10 < named.lowest.value < 100
+    assert (named.lowest, named.measure) == (in_sql.lowest, in_sql.measure)
+
+
 def test_thresholds_give_any_order_statistic_from_few_trials():
     needed, trials = np.random.default_rng(0).integers(0, 1100, 200), []
 
