@@ -78,6 +78,11 @@ def play(*changes, seed=0, scenario=TOY, variant=0, orders_until=None):
     return Run(simulate(replace(chosen, orders_until=orders_until), Streams(seed, 0)))
 
 
+def ordered(*changes, seeds, until=9999, **how):
+    """The GWh a year that are ordered in these seeds together."""
+    return sum(gwh(play(*changes, seed=seed, orders_until=until, **how)) for seed in seeds)
+
+
 def license_table(folder, *rows):
     """Overrides that read these licenses: (id, owner, granted, MW, GWh, cost)."""
     header = "license_id,owner,granted_date,capacity_mw,production_gwh,investment_cost,price_area"

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from tests.scenes import FIXED, SCHEMES, auction, everyone, gwh, market, play
+from tests.scenes import FIXED, SCHEMES, auction, everyone, gwh, market, ordered, play
 
 SEEDS = range(4)
 STEADY = {
@@ -59,13 +59,13 @@ def test_a_scheme_that_pays_nothing_gives_exactly_the_baseline(scheme):
     ],
 )
 def test_more_support_builds_more(scheme, key, levels):
-    built = [sum(gwh(play(SCHEMES[scheme], {key: x}, seed=s)) for s in SEEDS) for x in levels]
+    built = [ordered(SCHEMES[scheme], {key: x}, seeds=SEEDS) for x in levels]
     assert (np.diff(built) > 0).all()
 
 
 def test_a_larger_quota_builds_more():
     quotas = (0.0005, 0.002, 0.004)
-    built = [sum(gwh(play(market(q, pricing="market"), seed=s)) for s in SEEDS) for q in quotas]
+    built = [ordered(market(quota, pricing="market"), seeds=SEEDS) for quota in quotas]
     assert (np.diff(built) > 0).all()
 
 
@@ -83,12 +83,10 @@ def test_long_debate_delays_real_options_investors_more_than_npv_investors():
     def delay(rule, seed):
         changes = everyone(rule=rule, capital_limit=False) | {"end_year": 2036}
         enacted, debated = (
-            play(changes, scenario="policy-uncertainty", variant=variant, seed=seed)
-            for variant in (1, 2)
+            ordered(changes, seeds=[seed], until=2031, scenario="policy-uncertainty", variant=v)
+            for v in (1, 2)
         )
-        return 1 - gwh(debated, last=2031, when="decided_date") / gwh(
-            enacted, last=2031, when="decided_date"
-        )
+        return 1 - debated / enacted
 
     for seed in SEEDS:
         assert delay("real_options", seed) > delay("npv", seed) > 0
@@ -136,16 +134,8 @@ def test_the_risk_of_withdrawal_for_new_plants_speeds_investors_up():
 
 
 @functools.cache
-def norway(seed, scenario="norway", wind_decline=None):
-    flat = (
-        {} if wind_decline is None else {"certificates.competitors.wind.cost_decline": wind_decline}
-    )
-    return play(
-        {"end_year": 2035 if scenario == "norway" and not flat else 2023},
-        flat,
-        scenario=scenario,
-        seed=seed,
-    )
+def norway(seed):
+    return play(scenario="norway", seed=seed)
 
 
 def yearly_price(run):
@@ -155,7 +145,8 @@ def yearly_price(run):
 @pytest.mark.parametrize("seed", SEEDS)
 def test_norway_builds_about_what_it_did_and_more_than_without_support(seed):
     assert 4000 < gwh(norway(seed), last=2018) < 9000  # the register has 6,228 GWh
-    assert gwh(norway(seed), last=2021) > gwh(norway(seed, "norway-no-support"), last=2021)
+    without = play(scenario="norway-no-support", seed=seed, orders_until=2021)
+    assert gwh(norway(seed), last=2021) > gwh(without, last=2021)
 
 
 @pytest.mark.parametrize("seed", SEEDS)
@@ -172,4 +163,5 @@ def test_norways_certificate_price_moves_against_the_bank_and_collapses(seed):
 
 @pytest.mark.parametrize("seed", SEEDS)
 def test_with_flat_wind_costs_it_does_not(seed):
-    assert yearly_price(norway(seed, wind_decline=0)).loc[2012:].min() > 12
+    flat = {"end_year": 2023, "certificates.competitors.wind.cost_decline": 0}
+    assert yearly_price(play(flat, scenario="norway", seed=seed)).loc[2012:].min() > 12

@@ -5,7 +5,7 @@ from itertools import pairwise
 import numpy as np
 import pytest
 
-from tests.scenes import FIXED, SCHEMES, everyone, gwh, market, play
+from tests.scenes import FIXED, SCHEMES, everyone, gwh, market, ordered, play
 
 RULES = "npv", "real_options", "quasi_analytic"
 SHORT = {"end_year": 2024, "licenses.count": 100, "licenses.waiting_at_start": 0.6}
@@ -69,7 +69,8 @@ SAME = {
 @pytest.mark.parametrize("pair", SAME)
 def test_the_same_cash_flows_build_the_same(pair, rule):
     one, other = (
-        play(SHORT, everyone(rule=rule), each, {"power.level": 48}) for each in SAME[pair]
+        play(SHORT, everyone(rule=rule), each, {"power.level": 48}, orders_until=2024)
+        for each in SAME[pair]
     )
     assert gwh(one) > 0
     columns = ["license_id", "decided_date", "capacity_mw"]
@@ -82,7 +83,7 @@ def test_a_grant_builds_what_as_much_lower_a_cost_does(rule):
     scene = SHORT | UNTAXED | FIXED | everyone(rule=rule, capital_limit=False)
     scene |= {"investors.expected_cost_growth": 0}
     cheaper, granted = (
-        sum(gwh(play(scene, each, seed=seed)) for seed in range(4))
+        ordered(scene, each, seeds=range(4))
         for each in (costs(0.7), scheme(kind="grant", share=0.3))
     )
     assert granted == pytest.approx(cheaper, rel=0.02)  # the rule's grid differs between them

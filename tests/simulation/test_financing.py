@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import hydrosim
-from tests.scenes import FIXED, SCHEMES, TOY, auction, everyone, gwh, license_table, play
+from tests.scenes import FIXED, SCHEMES, TOY, auction, everyone, license_table, ordered, play
 
 ON = {"financing.safe_rate": 0.01, "tax.debt_share": 0.6, "investors.expect_capture": True}
 SEEDS = range(3)
@@ -45,10 +45,7 @@ def test_fixed_revenue_is_discounted_at_the_lenders_rate(tmp_path):
 
 
 def test_dearer_debt_builds_less_and_without_financing_a_note_says_what_the_key_does():
-    built = [
-        sum(gwh(play(ON, {"tax.debt_rate": rate}, seed=seed)) for seed in SEEDS)
-        for rate in (0.0, 0.04, 0.10)
-    ]
+    built = [ordered(ON, {"tax.debt_rate": rate}, seeds=SEEDS) for rate in (0.0, 0.04, 0.10)]
     assert built[0] > built[1] > built[2]
     assert "deduct" in "".join(hydrosim.load(TOY, {"tax.debt_rate": 0.1}).notes)
     assert not hydrosim.load(TOY, ON | {"tax.debt_rate": 0.1}).notes
@@ -69,7 +66,7 @@ def test_bidders_for_a_cfd_pass_on_their_cheaper_capital():
     [("power.season", 0.5, 0.0), ("rivers.trend", -0.02, 0.02), ("power.wet_effect", 1.5, 0.0)],
 )
 def test_what_cuts_a_plants_earnings_cuts_what_is_built(key, worse, better):
-    built = [sum(gwh(play(ON, {key: x}, seed=seed)) for seed in SEEDS) for x in (worse, better)]
+    built = [ordered(ON, {key: x}, seeds=SEEDS) for x in (worse, better)]
     assert built[0] < 0.95 * built[1]
 
 
@@ -91,9 +88,9 @@ def test_where_prices_are_calm_investors_earn_what_they_expected(changes):
     def surprise(expect_capture, seed):
         run = play(calm, changes, {"investors.expect_capture": expect_capture}, seed=seed)
         rows = run.plant_years.merge(run.investments, on="license_id")
-        ordered = rows.decided_date.dt.year + rows.decided_date.dt.day_of_year / 365.25
+        when = rows.decided_date.dt.year + rows.decided_date.dt.day_of_year / 365.25
         cash = rows.eval("power_revenue + support_revenue - maintenance - tax")
-        earned = (cash * np.exp(-0.05 * (rows.year + 0.5 - ordered))).sum()
+        earned = (cash * np.exp(-0.05 * (rows.year + 0.5 - when))).sum()
         return earned / (run.investments.npv + run.investments.capex).sum() - 1
 
     assert np.mean([surprise(True, seed) for seed in SEEDS]) == pytest.approx(0, abs=0.025)

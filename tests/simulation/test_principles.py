@@ -168,9 +168,8 @@ PROMISE = [{"date": "2021-02-03", "kind": "promise"}, {"date": "2025-02-03", "ki
 def test_a_real_options_investor_never_builds_before_an_npv_investor(rule, policy):
     later = 0
     for seed in range(2):
-        runs = [
-            play(policy, everyone(rule=r, capital_limit=False), seed=seed) for r in ("npv", rule)
-        ]
+        rules = (everyone(rule=each, capital_limit=False) for each in ("npv", rule))
+        runs = (play(policy, each, seed=seed, orders_until=2032) for each in rules)
         npv, patient = (run.investments.set_index("license_id").decided_date for run in runs)
         assert set(patient.index) <= set(npv.index)
         assert (patient >= npv[patient.index]).all()

@@ -117,7 +117,9 @@ def test_a_cut_in_a_band_causes_a_rush_before_its_date(seed):
     scene |= {"power.level": {2020: 60, 2033: 60}}
     scene |= {"licenses.extensions": 0, "technologies.wind.term_years": 3}
     cut = [{"number": 1, "online_by": "2026-12-31"}, {"number": 0.5}]
-    steady, falling = play(scene, seed=seed), play(scene, {"schemes.s.bands": cut}, seed=seed)
+    steady, falling = (
+        play(scene, each, seed=seed, orders_until=2028) for each in ({}, {"schemes.s.bands": cut})
+    )
     assert gwh(falling, 2026, 2026) > 1.3 * gwh(steady, 2026, 2026)
     assert gwh(falling, 2027, 2028) < 0.7 * gwh(steady, 2027, 2028)
 
@@ -247,7 +249,8 @@ def test_a_scheme_for_nobody_is_noted(limit):
 
 def test_britains_permits_from_after_the_closure_are_used_far_less():
     """A run has only some 35 such permits, so the seeds are pooled."""
-    runs = (play({"end_year": 2022}, scenario="britain-wind", seed=seed) for seed in range(5))
+    longer = {"end_year": 2022}
+    runs = (play(longer, scenario="britain-wind", seed=s, orders_until=2022) for s in range(5))
     rows = pd.concat(
         run.licenses.query("capacity_mw > 5").merge(
             run.investments[["license_id", "online_date"]], how="left"

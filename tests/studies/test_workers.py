@@ -40,8 +40,8 @@ def dying_once(mark):
 
 
 @pytest.fixture
-def dask(tmp_path):
-    """A real scheduler on loopback, with its address, its process and two workers' processes."""
+def dask(tmp_path, count):
+    """A real scheduler on loopback, with its address, its process and its workers' processes."""
     with socket.socket() as free:
         free.bind(("127.0.0.1", 0))
         port = free.getsockname()[1]
@@ -50,16 +50,17 @@ def dask(tmp_path):
     worker = ["worker", address, "--nthreads", "1", "--no-nanny", "--local-directory", tmp_path]
     with ExitStack() as stack:
         started = []
-        for arguments in (["scheduler", "--port", str(port)], worker, worker):
+        for arguments in (["scheduler", "--port", str(port)], *[worker] * count):
             command = [sys.executable, "-m", "dask", *arguments, *quiet]
             started.append(subprocess.Popen(command, cwd=tmp_path, stderr=subprocess.DEVNULL))
             stack.callback(started[-1].wait)
             stack.callback(started[-1].kill)
         with Client(address, timeout=60, set_as_default=False) as client:
-            client.wait_for_workers(2, timeout=60)
+            client.wait_for_workers(count, timeout=60)
         yield SimpleNamespace(address=address, scheduler=started[0], workers=started[1:])
 
 
+@pytest.mark.parametrize("count", [2])
 def test_one_worker_two_and_a_cluster_give_the_same_rows_though_a_worker_dies(
     tmp_path, dask, monkeypatch
 ):
@@ -75,13 +76,14 @@ def test_one_worker_two_and_a_cluster_give_the_same_rows_though_a_worker_dies(
     assert len(alone["investments"]) > 0
 
     for name, how in {"små prosesser": {"workers": 2}, "dask": {"scheduler": dask.address}}.items():
-        hydrosim.run(scenario, tmp_path / name, runs=2, **how)
+        hydrosim.run(scenario, tmp_path / name, runs=1, workers=1)
         died.rmdir()
         hydrosim.run(scenario, tmp_path / name, runs=4, **how)
         assert died.exists()
         assert_same_rows(rows(tmp_path / name), alone)
 
 
+@pytest.mark.parametrize("count", [1])
 def test_other_code_the_last_worker_and_then_the_scheduler_each_get_one_line(
     tmp_path, dask, monkeypatch
 ):
