@@ -72,10 +72,11 @@ def test_stacked_schemes_add_up_in_value_and_in_payments(tmp_path):
     parts = [market(price=15), SCHEMES["premium"], SCHEMES["grant"], SCHEMES["cfd"]]
     stack = parts[0] | {f"schemes.s{n}": part["schemes.s"] for n, part in enumerate(parts[1:])}
     alone, together = [play(scene(tmp_path), part) for part in parts], play(scene(tmp_path), stack)
+    unsupported = play(scene(tmp_path)).investments.npv.sum()
     for total in (
         lambda run: run.investments.expected_support.sum(),
         lambda run: run.plant_years.support_revenue.sum(),
-        lambda run: run.investments.npv.sum() - play(scene(tmp_path)).investments.npv.sum(),
+        lambda run: run.investments.npv.sum() - unsupported,
     ):
         assert total(together) == pytest.approx(sum(map(total, alone)))
 
