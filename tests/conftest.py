@@ -1,4 +1,3 @@
-import gc
 from pathlib import Path
 
 import pytest
@@ -6,11 +5,6 @@ from hypothesis import settings
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=50)
 settings.load_profile("seeded")
-
-
-def pytest_collection_finish():
-    """What is imported by now stays, so no search for garbage need walk through it again."""
-    gc.freeze()
 
 
 @pytest.fixture(scope="session")
