@@ -6,6 +6,7 @@ stays with a license, for what the observer does not know of its cost. a is the 
 when the rule says so. The likelihood integrates over u, and sums over the rules by their shares.
 """
 
+import warnings
 from dataclasses import dataclass
 from functools import cache
 
@@ -115,14 +116,14 @@ def _maximize(
     def misfit(parameters: Floats) -> float:
         return -likelihood(parameters)
 
-    found = optimize.minimize(
-        misfit,
-        start,
-        method="SLSQP",
-        bounds=optimize.Bounds(*np.transpose([(0.0, 1.0)] * (len(start) - 3) + _ERROR_BOUNDS)),
-        constraints=optimize.LinearConstraint(sums, totals, totals),
-        tol=1e-7,
-    )
+    bounds = optimize.Bounds(*np.transpose([(0.0, 1.0)] * (len(start) - 3) + _ERROR_BOUNDS))
+    constraints = optimize.LinearConstraint(sums, totals, totals)
+    with warnings.catch_warnings():
+        # SciPy 1.15 warns when rounding takes a step past a bound, though it clips the step itself.
+        warnings.filterwarnings("ignore", "Values in x were outside bounds", RuntimeWarning)
+        found = optimize.minimize(
+            misfit, start, method="SLSQP", bounds=bounds, constraints=constraints, tol=1e-7
+        )
     return np.asarray(found.x)
 
 
