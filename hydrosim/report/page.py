@@ -3,6 +3,7 @@
 import os
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import cache
 from pathlib import Path
 from typing import Any
 
@@ -54,12 +55,8 @@ def write_report(results: Source, out: str | os.PathLike[str] | None = None) -> 
     return path
 
 
-def _render(evidence: Evidence) -> str:
-    study, manifest, base = evidence.study, evidence.results.manifest, evidence.baseline.variant
-    settings, points = manifest["variants"][base], evidence.points(_MOST_VIEWS)
-    whole, level = len(points) <= _MOST_WHOLE_VIEWS, settings["power"]["level"]
-    views = [_view(evidence.at(point), whole) for point in points]
-    sections = [*(() if whole else details(evidence)), *of_the_study(evidence)]
+@cache
+def _template() -> jinja2.Template:
     environment = jinja2.Environment(
         loader=jinja2.PackageLoader(__package__),
         autoescape=True,
@@ -68,7 +65,16 @@ def _render(evidence: Evidence) -> str:
         lstrip_blocks=True,
     )
     environment.policies["json.dumps_kwargs"] = {"separators": (",", ":")}
-    return environment.get_template("page.html").render(
+    return environment.get_template("page.html")
+
+
+def _render(evidence: Evidence) -> str:
+    study, manifest, base = evidence.study, evidence.results.manifest, evidence.baseline.variant
+    settings, points = manifest["variants"][base], evidence.points(_MOST_VIEWS)
+    whole, level = len(points) <= _MOST_WHOLE_VIEWS, settings["power"]["level"]
+    views = [_view(evidence.at(point), whole) for point in points]
+    sections = [*(() if whole else details(evidence)), *of_the_study(evidence)]
+    return _template().render(
         study=study,
         scenario=settings,
         warnings=[*gaps(evidence.sql, manifest), *_caution(evidence, whole)],
