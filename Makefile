@@ -11,6 +11,8 @@ run: $(VENV)/.run
 	$(BIN)/hydrosim report out/norway
 	$(BIN)/hydrosim report out/scheme-comparison
 
+# The workers fill the cores, and OpenBLAS's idle threads would spin on them.
+test: export OPENBLAS_NUM_THREADS = 1
 test: $(VENV)/.test
 	$(BIN)/python -m pytest -q -n auto --maxprocesses 4 --dist worksteal
 

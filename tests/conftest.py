@@ -1,7 +1,11 @@
+import gc
 from pathlib import Path
 
 import pytest
 from hypothesis import settings
+
+# Each full collection looks through all that the libraries and the tests hold, so have fewer.
+gc.set_threshold(20_000, 20, 20)
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=50)
 settings.load_profile("seeded")

@@ -16,7 +16,8 @@ STEADY |= {"power.level": {2020: 40, 2033: 52}}
 @functools.cache
 def debate(variant, seed, applications=True):
     changes = {"end_year": 2033} | ({} if applications else {"licenses.applications": False})
-    return play(changes, scenario="rent-tax-debate", variant=variant, seed=seed)
+    until = None if applications and variant < 2 else 2033  # only those two have their taxes read
+    return play(changes, scenario="rent-tax-debate", variant=variant, seed=seed, orders_until=until)
 
 
 def orders(variant, first, last, **how):
@@ -117,7 +118,8 @@ def test_a_known_step_down_draws_plants_into_the_half_year_before_it():
     scene |= everyone(rule="real_options", capital_limit=False)
 
     def late_for_each_early(*changes):
-        built = pd.concat(play(scene, *changes, seed=seed).investments for seed in SEEDS)
+        runs = (play(scene, *changes, seed=seed, orders_until=2026) for seed in SEEDS)
+        built = pd.concat(run.investments for run in runs)
         late = built.online_date.dt.month > 6
         return late.sum() / (~late).sum()
 
@@ -163,7 +165,10 @@ def test_a_retroactive_cut_hurts_those_who_have_built_and_another_does_not(seed)
 @pytest.mark.parametrize("seed", SEEDS)
 def test_support_draws_more_applications_after_the_lag_and_variants_stay_paired(seed):
     scene = STEADY | UNHINDERED | {"licenses.applications": {"elasticity": 3, "lag_years": 3}}
-    plain, aided = (play(scene, each, seed=seed).licenses for each in ({}, SCHEMES["premium"]))
+    plain, aided = (
+        play(scene, each, seed=seed, orders_until=2032).licenses
+        for each in ({}, SCHEMES["premium"])
+    )
     assert len(plain.merge(aided)) == len(plain) < 0.9 * len(aided)
     assert (plain.granted_date < "2023").sum() == (aided.granted_date < "2023").sum()
 

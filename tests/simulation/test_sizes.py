@@ -26,10 +26,10 @@ def test_norways_plants_bunch_below_the_threshold_as_the_real_ones_do():
 @pytest.mark.parametrize("threshold", [4.0, 7.0])
 def test_the_bunch_moves_with_the_threshold(threshold):
     taxed = LARGE | {"tax.rent_threshold_mva": threshold}
-    below, above = around(play(taxed).investments, threshold)
+    below, above = around(play(taxed, orders_until=2027).investments, threshold)
     assert below > 8 * max(above, 1)
     for without in ({"tax.rent_rate": 0}, FIXED):
-        below, above = around(play(taxed, without).investments, threshold)
+        below, above = around(play(taxed, without, orders_until=2027).investments, threshold)
         assert below < 3 * above
 
 
