@@ -16,8 +16,7 @@ STEADY |= {"power.level": {2020: 40, 2033: 52}}
 @functools.cache
 def debate(variant, seed, applications=True):
     changes = {"end_year": 2033} | ({} if applications else {"licenses.applications": False})
-    until = None if applications and variant < 2 else 2033  # only those two have their taxes read
-    return play(changes, scenario="rent-tax-debate", variant=variant, seed=seed, orders_until=until)
+    return play(changes, scenario="rent-tax-debate", variant=variant, seed=seed)
 
 
 def orders(variant, first, last, **how):
