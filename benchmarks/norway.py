@@ -15,6 +15,7 @@ from _memory import peak_mb
 import hydrosim
 from hydrosim.numerics.days import NEVER
 from hydrosim.plant import dispatch as kernel
+from hydrosim.plant import rivers
 
 SEEDS = range(1, 16)
 RELEASED = Path(__file__).with_name("norway-0.1.toml")
@@ -81,6 +82,7 @@ def timed(function, *arguments):
 
 def run_seconds(scenario, seed):
     """From the loaded scenario to its results on the disk."""
+    rivers._drawn.cache_clear()  # or the second of a pair would get the first one's weather
     with tempfile.TemporaryDirectory() as folder:
         return timed(lambda: hydrosim.run(scenario, folder, seed=seed))[0]
 

@@ -45,9 +45,16 @@ class Rivers:
 
 def modeled_rivers(model: RiverModel, calendar: Calendar, streams: Streams) -> Rivers:
     """Draw flow = mean(t) × exp(spread(t) z - spread(t)²/2), with z the area's weather."""
+    keys = model.model_dump_json(include=set(RiverModel.model_fields))
+    return _drawn(keys, calendar.years, streams)
+
+
+@lru_cache(maxsize=4)
+def _drawn(keys: str, years: range, streams: Streams) -> Rivers:
+    """The model comes as JSON, so that it can be a key and a replication's variants share this."""
+    model, calendar = RiverModel.model_validate_json(keys), Calendar(years[0], years[-1])
     if not (seasons := model.seasons()):
         return Rivers((), np.empty((len(calendar), 0)), np.empty((len(calendar), 0)), ())
-    keys = model.model_dump_json(include=set(RiverModel.model_fields))
     mean, spread, kept, climate = _statistics(keys)
 
     def weather(speed: str, half_life_days: float) -> Floats:
@@ -68,10 +75,7 @@ def modeled_rivers(model: RiverModel, calendar: Calendar, streams: Streams) -> R
 
 @lru_cache(maxsize=8)
 def _statistics(keys: str) -> tuple[Floats, Floats, Floats, tuple[Floats, ...]]:
-    """What no draw changes: the mean and spread of each day, `kept`, and the climate's sample.
-
-    The model comes as JSON, so that it can be a key and replications share the work.
-    """
+    """What no draw changes: the mean and spread of each day, `kept`, and the climate's sample."""
     model = RiverModel.model_validate_json(keys)
     seasons = model.seasons().values()
     mean = np.column_stack([through_the_year(area.monthly_flow) for area in seasons])
