@@ -49,7 +49,9 @@ class Grid:
     def column(self, index: int, rows: Ints) -> Cells:
         """The cells of a column in `rows`, blank where a row is too short."""
         places = self.starts[rows] + index
-        return self.cells.take(pa.array(places, mask=places >= self.starts[rows + 1])).fill_null("")
+        if not (short := places >= self.starts[rows + 1]).any():
+            return self.cells.take(places)
+        return self.cells.take(pa.array(places, mask=short)).fill_null("")
 
     def typed_in(self, index: int, rows: Ints) -> Mask:
         places = self.starts[rows] + index
