@@ -11,9 +11,11 @@ run: $(VENV)/.run
 	$(BIN)/hydrosim report out/norway
 	$(BIN)/hydrosim report out/scheme-comparison
 
-# The workers fill the cores, and OpenBLAS's idle threads would spin on them.
+# The workers fill the cores, and OpenBLAS's idle threads would spin on them. Some thirty processes
+# import the package, so it is compiled first, even where Python is told to keep no bytecode.
 test: export OPENBLAS_NUM_THREADS = 1
 test: $(VENV)/.test
+	$(BIN)/python -m compileall -q -j 0 hydrosim
 	$(BIN)/python -m pytest -q -n auto --maxprocesses 4 --dist worksteal
 
 # The tests with each package at its lower bound. Then the newest DuckDB exports for the oldest.

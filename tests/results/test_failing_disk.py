@@ -43,7 +43,6 @@ def studies(monkeypatch):
         monkeypatch.delitem(TABLES, name)
     monkeypatch.setattr(simulation, "simulate", lambda _, draws, run, __: ready[draws.seed, run])
     monkeypatch.setattr(store, "_PART_BYTES", 0)
-    monkeypatch.setattr(os, "fsync", lambda descriptor: None)
     return found
 
 

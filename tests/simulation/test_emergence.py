@@ -71,8 +71,9 @@ def test_a_larger_quota_builds_more():
 
 def test_a_deadline_causes_a_rush_before_it_and_a_slump_after_it():
     scene = STEADY | SCHEMES["premium"] | everyone(rule="real_options", capital_limit=False)
+    scene |= {"end_year": 2029}
     for seed in SEEDS:
-        lasting = play(scene, seed=seed)
+        lasting = play(scene, seed=seed, orders_until=2029)
         ending = play(scene, {"schemes.s.online_by": "2027-12-31"}, seed=seed)
         assert gwh(ending, 2027, 2027) > 1.2 * gwh(lasting, 2027, 2027)
         assert gwh(ending, 2028, 2029) < 0.8 * gwh(lasting, 2028, 2029)

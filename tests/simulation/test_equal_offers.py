@@ -1,5 +1,6 @@
 """Two ways to write the same cash flows give the same decisions, and more is never worth less."""
 
+import functools
 from itertools import pairwise
 
 import numpy as np
@@ -112,11 +113,18 @@ LADDERS = {
 }
 
 
+def first_reviews(rule, *changes):
+    scene = SHORT | everyone(rule=rule, capital_limit=False) | {"end_year": 2020}
+    return play(scene, *changes).decisions.groupby("license_id").first()
+
+
+unsupported = functools.cache(first_reviews)
+
+
 @pytest.mark.parametrize("rule", RULES)
 @pytest.mark.parametrize("ladder", LADDERS)
 def test_a_better_offer_never_makes_a_license_worth_less(ladder, rule):
-    scene = SHORT | everyone(rule=rule, capital_limit=False) | {"end_year": 2020}
-    first = [play(scene, each).decisions.groupby("license_id").first() for each in LADDERS[ladder]]
+    first = [first_reviews(rule, each) if each else unsupported(rule) for each in LADDERS[ladder]]
     for worse, better in pairwise(first):
         slack = 0.005 * worse.net_cost.abs()  # the coarse grid's error at a kink
         assert (better.npv >= worse.npv - 1)[better.chosen_mw == worse.chosen_mw].all()

@@ -15,8 +15,10 @@ STEADY |= {"power.level": {2020: 40, 2033: 52}}
 
 @functools.cache
 def debate(variant, seed, applications=True):
+    """Only the two laws that are compared for their tax need their accounts."""
     changes = {"end_year": 2033} | ({} if applications else {"licenses.applications": False})
-    return play(changes, scenario="rent-tax-debate", variant=variant, seed=seed)
+    until = None if applications and variant < 2 else 2033
+    return play(changes, scenario="rent-tax-debate", variant=variant, seed=seed, orders_until=until)
 
 
 def orders(variant, first, last, **how):
@@ -78,14 +80,17 @@ def test_what_investors_see_of_a_law_is_what_the_accounts_then_do(tmp_path, law)
 def test_the_price_tax_by_hand(tmp_path):
     law = {"reforms.r": {"price_rate": 0.23, "price_threshold": 61}}
     flat = {"power.level": 100, "power.drift": 0}
-    year = one_plant(tmp_path, law, flat).plant_years.set_index("year").loc[2030]
+    year = (
+        one_plant(tmp_path, law, flat, {"end_year": 2030}).plant_years.set_index("year").loc[2030]
+    )
     assert year.price_tax == pytest.approx(0.23 * 39 * year.production_mwh)
 
 
 def test_investors_weigh_a_proposed_tax_by_its_credibility(tmp_path):
     proposed = {"reforms.r.timeline": [{"date": "2020-01-01", "kind": "proposal"}]}
     tax = {"reforms.r.profit_rate": 0.5}
-    runs = (one_plant(tmp_path, *each) for each in ((), (tax, proposed), (tax,)))
+    laws = {}, tax | proposed, tax
+    runs = (one_plant(tmp_path, law, {"end_year": 2020}) for law in laws)
     without, debated, enacted = (run.decisions.npv[0] for run in runs)
     assert debated == pytest.approx(0.7 * without + 0.3 * enacted)
 

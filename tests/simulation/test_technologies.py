@@ -142,8 +142,8 @@ def test_bands_go_by_technology_and_size_and_the_certificates_balance():
 def test_a_scheme_pays_only_its_technologies_areas_and_licenses():
     limits = {"technologies": ["wind"], "areas": ["NO2", "NO3"], "granted_by": "2023-06-30"}
     scheme = {"schemes.s": {"kind": "premium", "premium": 5} | limits}
-    rows = play(MIX, EAGER, {"power.level": 150}, scheme).returns
-    rows = rows.merge(play(MIX).licenses, on="license_id")
+    run = play(MIX, EAGER, {"power.level": 150}, scheme)
+    rows = run.returns.merge(run.licenses, on="license_id")
     fits = rows.eval("technology == 'wind' and price_area in ['NO2', 'NO3']")
     assert ((rows.support_revenue > 0) == (fits & (rows.granted_date <= "2023-06-30"))).all()
 
@@ -159,15 +159,13 @@ def test_a_grace_period_is_for_the_licenses_that_were_granted_in_time():
 
 
 def test_pots_buy_the_dearer_technologies_that_one_auction_leaves_out():
-    scene = MIX | EAGER | {"power.level": 25, "licenses.count": 300}
+    scene = MIX | EAGER | {"power.level": 25, "licenses.count": 300, "end_year": 2025}
     pots = {
         f"schemes.{name}": auction(technologies=[name], volume_gwh=20, max_price=200)
         for name in ("hydro", "wind", "solar")
     }
-    neutral, split = (
-        play(scene, schemes).bids.dropna(subset="award").merge(play(scene).licenses)
-        for schemes in ({"schemes.s": auction(max_price=200)}, pots)
-    )
+    runs = (play(scene, schemes) for schemes in ({"schemes.s": auction(max_price=200)}, pots))
+    neutral, split = (run.bids.dropna(subset="award").merge(run.licenses) for run in runs)
     assert (split.scheme == split.technology).all()
     assert "solar" in set(split.technology) - set(neutral.technology)
     assert np.average(neutral.award, weights=neutral.offered_gwh) < np.average(
@@ -267,6 +265,6 @@ def test_britains_permits_from_after_the_closure_are_used_far_less():
 def test_britains_permits_are_drawn_to_their_totals_or_read(name, permits, mw, real_data):
     file = {"licenses.file": real_data / "licenses" / f"britain-{name}.csv"}
     for changes in ({}, file):
-        licenses = play({"end_year": 2010}, changes, scenario=f"britain-{name}").licenses
+        licenses = play(changes, scenario=f"britain-{name}", orders_until=2000).licenses
         assert (len(licenses), set(licenses.technology)) == (permits, {name})
         assert licenses.capacity_mw.sum() == pytest.approx(mw, rel=0.001)
