@@ -52,7 +52,8 @@ def test_the_tutorial_with_fewer_runs(tmp_path, monkeypatch):
     (tmp_path / "question.toml").write_text(blocks(page, "toml")[0], "utf-8")
     commands = "".join(blocks(page, "sh")).replace("\\\n", "").splitlines()
     for command in commands:
-        command = re.sub(r"--runs \d+", "--runs 2 --workers 1" * ("check" not in command), command)
+        fewer = f"--runs {1 if 'solve' in command else 2} --workers 1"
+        command = re.sub(r"--runs \d+", fewer * ("check" not in command), command)
         result = CliRunner().invoke(app, shlex.split(command)[1:], catch_exceptions=False)
         assert result.exit_code == 0, command
     assert (tmp_path / "out" / "question" / "report.html").exists()
