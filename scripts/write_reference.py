@@ -1,4 +1,4 @@
-"""Write the manual's two reference pages from the code.
+"""Write the manual's reference pages from the code.
 
 python scripts/write_reference.py
 """
@@ -7,14 +7,17 @@ import inspect
 import json
 from collections.abc import Iterator
 from pathlib import Path
-from typing import Any, get_args
+from typing import Any, Literal, get_args, get_origin
 
 from pydantic import BaseModel
 from pydantic.fields import FieldInfo
 
+from hydrosim import catalog
+from hydrosim.appraisal import kinds as cases
 from hydrosim.keys.base import classes_in
 from hydrosim.policy.kinds import KINDS
 from hydrosim.policy.scheme import Scheme
+from hydrosim.results.queries import CONVENTIONS
 from hydrosim.results.tables import TABLES
 from hydrosim.scenario.ensemble import EnsembleSettings
 from hydrosim.scenario.fit_settings import FitSettings
@@ -22,6 +25,8 @@ from hydrosim.scenario.schema import ScenarioSettings
 
 DOCS = Path(__file__).parents[1] / "docs"
 NOTICE = "<!-- Written by scripts/write_reference.py from the code. -->"
+KEYS = "", "| Key | Default | Meaning |", "|---|---|---|"
+ELSEWHERE = {"format": "your-data.md#format-settings", "hourly": "scenario-keys.md#powerhourly"}
 
 
 def scenario_keys() -> str:
@@ -71,7 +76,7 @@ def rows(fields: dict[str, FieldInfo], defaults: dict[str, Any]) -> list[str]:
         for name, field in fields.items()
         if (text := " ".join((field.description or "").split()))
     ]
-    return ["", "| Key | Default | Meaning |", "|---|---|---|", *lines] if lines else []
+    return [*KEYS, *lines] if lines else []
 
 
 def default(field: FieldInfo, value: Any) -> str:
@@ -98,6 +103,39 @@ def summary(model: type[BaseModel]) -> str:
     return inspect.cleandoc(model.__doc__ or "")
 
 
+def case_keys() -> str:
+    lines = [
+        "# Case keys",
+        "",
+        NOTICE,
+        "",
+        "The keys of a case file for [`hydrosim value`](README.md), by `kind`. Rates and shares",
+        "are fractions. `NAME` stands for a name of your own. A *required* key inside a table is",
+        "needed only if the table is there.",
+        *("", "## Every kind", *KEYS, *case_rows(cases.Case.model_fields)),
+    ]
+    for kind, case in cases.KINDS.items():
+        own = {k: f for k, f in case.model_fields.items() if k not in cases.Case.model_fields}
+        lines += ["", f"## `{kind}`", "", summary(case), *KEYS, *case_rows(own)]
+    return "\n".join(lines) + "\n"
+
+
+def case_rows(fields: dict[str, FieldInfo], path: str = "", given: Any = None) -> Iterator[str]:
+    """Each key, and then those within it. `given` is the default of the table that holds them."""
+    for name, field in fields.items():
+        key, inner = path + name, inner_model(field.annotation)
+        text = field.description or summary(inner)
+        if get_origin(field.annotation) is Literal:
+            text += " " + " or ".join(f'`"{each}"`' for each in get_args(field.annotation)) + "."
+        if name in ELSEWHERE:
+            text, inner = f"{text} [Its keys.](../{ELSEWHERE[name]})", None
+        shown = default(field, getattr(given, name, None)).partition(", *by")[0]
+        yield f"| `{key}` | {shown} | {' '.join(text.split())} |"
+        if inner:
+            named = "NAME." * ("dict[" in str(field.annotation))
+            yield from case_rows(inner.model_fields, f"{key}.{named}", field.default)
+
+
 def result_tables() -> str:
     lines = ["# Result tables", "", NOTICE, "", "Every table also has `run_id`."]
     lines += ["*Money* is nominal, in the scenario's currency."]
@@ -108,10 +146,16 @@ def result_tables() -> str:
         lines += [
             f"| `{c.name}` | {c.type} | {c.unit} | {c.description} |" for c in table.columns[1:]
         ]
+    lines += ["", "## Named queries", "", CONVENTIONS, "", "| Name | Question |", "|---|---|"]
+    lines += [f"| `{name}` | {question} |" for name, question in catalog()["query"].items()]
     return "\n".join(lines) + "\n"
 
 
-PAGES = {"scenario-keys.md": scenario_keys, "tables.md": result_tables}
+PAGES = {
+    "scenario-keys.md": scenario_keys,
+    "tables.md": result_tables,
+    "valuation/case-keys.md": case_keys,
+}
 
 if __name__ == "__main__":
     for page, write in PAGES.items():

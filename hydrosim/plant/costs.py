@@ -12,7 +12,7 @@ Exponent = Annotated[float, Field(ge=-3, le=3)]
 
 
 class CostCurve(Settings):
-    """fixed + scale × size^exponent × (head in m)^head_exponent."""
+    """What one part of a plant costs."""
 
     fixed: NonNegative = 0
     """What any size costs."""
@@ -29,10 +29,10 @@ class CostCurve(Settings):
 
 
 class Costs(Settings):
-    """Every curve is an assumption, in euros of 2005.
+    """Each part costs fixed + scale × size^exponent × (head in m)^head_exponent.
 
-    Together they are scaled to the 3.5 million that Bøckman et al.'s project 1 costs. They do not
-    publish their own curves, so put in quotes for a real site.
+    Every curve is an assumption, in euros of 2005. Together they are scaled to the 3.5 million that
+    Bøckman et al.'s project 1 costs. They publish no curves, so put in quotes for a real site.
     """
 
     intake: CostCurve = CostCurve(fixed=100e3, scale=70e3, exponent=0.8)

@@ -5,18 +5,15 @@ import shlex
 import subprocess
 import sys
 from pathlib import Path
-from typing import get_args
 
 import pytest
 from typer.testing import CliRunner
 
 from hydrosim import appraisal, valuation
-from hydrosim.appraisal.kinds import KINDS
 from hydrosim.appraisal.reproduction import report
 from hydrosim.appraisal.reproduction.rows import Paper, Row
 from hydrosim.cli import appraise
 from hydrosim.errors import InputError
-from hydrosim.keys.base import Settings
 
 DOCS = Path(__file__).parents[2] / "docs" / "valuation"
 PAGES = [page for page in sorted(DOCS.glob("*.md")) if page.name != "case-keys.md"]
@@ -87,29 +84,6 @@ def test_the_manuals_examples_run_as_shown(page):
             command, _, shown = session.partition("\n")
             printed = run(*shlex.split(command)).stdout
             assert doctest.OutputChecker().check_output(shown, printed, flags), printed
-
-
-def described_keys(annotation):
-    if isinstance(annotation, type) and issubclass(annotation, Settings):
-        for name, field in annotation.model_fields.items():
-            yield name, " ".join((field.description or "").split())
-            if name not in ("format", "hourly"):  # other pages list what these tables hold
-                yield from described_keys(field.annotation)
-    for argument in get_args(annotation):
-        yield from described_keys(argument)
-
-
-def test_the_manual_describes_every_case_key_as_the_code_does():
-    page = (DOCS / "case-keys.md").read_text("utf-8")
-    rows = re.findall(r"^\| `(?:[\w.]+\.)?(\w+)` \|.*?\| (.*)", page, re.MULTILINE)
-    keys = {key for case in KINDS.values() for key in described_keys(case)}
-    missing = [
-        (key, text)
-        for key, text in sorted(keys)
-        if not any(key == name and meaning.startswith(text) for name, meaning in rows)
-    ]
-    assert missing == []
-    assert {name for name, _ in rows} <= {key for key, _ in keys}
 
 
 def test_the_manual_lists_every_public_name():
