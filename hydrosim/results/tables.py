@@ -1,4 +1,9 @@
-"""Every table of a result folder, with each column's type, unit and meaning."""
+"""Every table of a result folder, with each column's type, unit and meaning.
+
+Adding a column or a table takes one declaration here, and no new `format_version`. Give a column a
+default if one value was true of every earlier row, and join a new table with `left join`. Renaming
+or removing a column, or changing its type or meaning, takes a new format.
+"""
 
 from dataclasses import dataclass
 from typing import Literal
