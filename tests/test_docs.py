@@ -52,8 +52,7 @@ def test_the_tutorial_with_fewer_runs(tmp_path, monkeypatch):
     (tmp_path / "question.toml").write_text(blocks(page, "toml")[0], "utf-8")
     commands = "".join(blocks(page, "sh")).replace("\\\n", "").splitlines()
     for command in commands:
-        fewer = f"--runs {'1 --tolerance 0.8' if 'solve' in command else 2} --workers 1"
-        command = re.sub(r"--runs \d+", fewer * ("check" not in command), command)
+        command = re.sub(r"--runs \d+", "--runs 2 --workers 1" * ("check" not in command), command)
         result = CliRunner().invoke(app, shlex.split(command)[1:], catch_exceptions=False)
         assert result.exit_code == 0, command
     assert (tmp_path / "out" / "question" / "report.html").exists()
@@ -61,9 +60,8 @@ def test_the_tutorial_with_fewer_runs(tmp_path, monkeypatch):
 
 def test_each_term_in_the_table_of_schemes_changes_a_run(tmp_path):
     def money(lines):
-        (tmp_path / "term.toml").write_text(f'extends = "generic"\n{lines}')
-        run = play({"end_year": 2031, "licenses.count": 60}, scenario=tmp_path / "term.toml")
-        return tuple(run.years.eval("support_revenue - tax"))
+        (tmp_path / "term.toml").write_text(f'extends = "generic"\nend_year = 2031\n{lines}')
+        return tuple(play(scenario=tmp_path / "term.toml").years.eval("support_revenue - tax"))
 
     manual = (ROOT / "docs" / "schemes.md").read_text("utf-8")
     rows = re.findall(r"^\| [^|]+ \| `((?:schemes|reforms)\..*)` \|$", manual, re.M)

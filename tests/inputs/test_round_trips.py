@@ -98,7 +98,6 @@ habits = st.builds(
     newest_first=st.booleans(),
 )
 generators = st.integers(0, 2**32).map(np.random.default_rng)
-quick = settings(max_examples=25)  # each writes a file and reads it
 
 
 @pytest.fixture(scope="module")
@@ -112,7 +111,6 @@ def days_from(rng, count):
     return [start + datetime.timedelta(n) for n in range(count)]
 
 
-@quick
 @given(habits, generators)
 def test_licenses(path, habits, rng):
     header = ["license_id", "owner", "granted_date", "capacity_mw", "production_gwh"]
@@ -128,7 +126,6 @@ def test_licenses(path, habits, rng):
     assert rows.sort_values("license_id")[header].to_numpy().tolist() == records
 
 
-@quick
 @given(habits, generators, st.booleans())
 def test_daily_prices_wide_or_long(path, habits, rng, long):
     days = days_from(rng, rng.integers(1, 40))
@@ -148,7 +145,6 @@ def test_daily_prices_wide_or_long(path, habits, rng, long):
         assert list(daily) == list(prices[:, place])
 
 
-@quick
 @given(habits, generators, one_of("h", "15min"), one_of("2021-03-27", "2021-10-30"))
 def test_prices_across_daylight_saving(path, habits, rng, step, start):
     end = pd.Timestamp(start) + pd.Timedelta(days=3)
@@ -161,7 +157,6 @@ def test_prices_across_daylight_saving(path, habits, rng, step, start):
     assert not any("incomplete" in note for note in read.notes)
 
 
-@quick
 @given(habits, generators)
 def test_flows(path, habits, rng):
     days = days_from(rng, rng.integers(1, 60))
@@ -191,7 +186,6 @@ HEADINGS = [
 text = st.lists(one_of(*TEXT), max_size=6)
 
 
-@quick
 @given(habits, generators, text, text, one_of(*HEADINGS), st.tuples(*[st.booleans()] * 3))
 def test_flows_amid_text_under_any_header_or_none(path, habits, rng, above, below, names, options):
     numbered, in_parts, flagged = options
@@ -213,7 +207,6 @@ def test_flows_amid_text_under_any_header_or_none(path, habits, rng, above, belo
     assert list(zip(daily.index.date, daily, strict=True)) == list(zip(days, flows, strict=True))
 
 
-@quick
 @given(habits, generators, one_of("{}", "Vazao{:02}", "Day {}"), st.booleans(), text)
 def test_flows_with_a_column_for_each_day(path, habits, rng, heading, dated, above):
     months = pd.period_range(days_from(rng, 1)[0], periods=rng.integers(2, 14), freq="M")
@@ -229,7 +222,6 @@ def test_flows_with_a_column_for_each_day(path, habits, rng, heading, dated, abo
     assert (daily.index[0], list(daily)) == (months[0].start_time, np.concatenate(flows).tolist())
 
 
-@quick
 @given(habits, generators, one_of(24, 48, 96), one_of(0, 1), one_of("Hour", "Hora", "Saat", None))
 def test_prices_in_numbered_periods_down_or_across(path, habits, rng, count, first, name):
     days, numbers = days_from(rng, rng.integers(1, 5)), range(first, first + count)
@@ -245,7 +237,6 @@ def test_prices_in_numbered_periods_down_or_across(path, habits, rng, count, fir
     assert observed.to_dict() == dict(zip(times, prices.ravel(), strict=True))
 
 
-@quick
 @given(
     habits,
     one_of(("m3", 1), ("dm3", 0.001), ("l", 0.001), ("ft^3", 0.028316846592), ("hm3", 1e6)),
@@ -259,7 +250,6 @@ def test_units_of_flow(path, habits, volume, time, heading):
     assert m3s.mean() == pytest.approx(12.5 * volume[1] / time[1])
 
 
-@quick
 @given(habits, generators)
 def test_quotas(path, habits, rng):
     quotas = {2012 + n: round(rng.uniform(0.01, 0.4), 3) for n in range(rng.integers(1, 25))}
@@ -273,7 +263,7 @@ CLEAN = [
 ]
 
 
-@settings(max_examples=100)
+@settings(max_examples=200)
 @given(generators, one_of(*CLEAN))
 def test_a_damaged_file_is_read_or_refused_but_never_crashes(path, rng, clean):
     damaged = bytearray(clean[: rng.integers(len(clean)) + 1] if rng.random() < 0.3 else clean)

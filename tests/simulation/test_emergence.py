@@ -8,14 +8,13 @@ import pytest
 
 from tests.scenes import FIXED, SCHEMES, auction, everyone, gwh, market, ordered, play
 
-SEEDS = range(3)
+SEEDS = range(4)
 STEADY = {
     "licenses.count": 240,
     "licenses.last_grant_year": 2032,
     "power.level": {2020: 40, 2033: 52},
 }
 
-SHORT = {"end_year": 2028}
 NOTHING = {
     "certificates": market(price=0),
     "certificates without quota": market(quota=0, pricing="market", price=0, other_supply_twh=1),
@@ -32,7 +31,7 @@ NOTHING = {
 
 @functools.cache
 def unsupported(seed):
-    return play(SHORT, seed=seed)
+    return play(seed=seed)
 
 
 @pytest.mark.parametrize("scheme", NOTHING)
@@ -43,7 +42,7 @@ def test_a_scheme_that_pays_nothing_gives_exactly_the_baseline(scheme):
     ]
     politics = {"schemes.s.timeline": timeline, "schemes.s.online_by": "2027-12-31"}
     for seed in SEEDS[:2]:
-        baseline, run = unsupported(seed), play(SHORT, NOTHING[scheme], politics, seed=seed)
+        baseline, run = unsupported(seed), play(NOTHING[scheme], politics, seed=seed)
         for table in ("decisions", "investments", "plant_years"):
             pd.testing.assert_frame_equal(
                 getattr(run, table), getattr(baseline, table), check_exact=True
@@ -95,7 +94,7 @@ def test_long_debate_delays_real_options_investors_more_than_npv_investors():
 
 
 def test_those_who_built_on_a_broken_promise_bear_the_loss():
-    for seed in SEEDS:
+    for seed in SEEDS[:3]:
         kept, broken = (play(scenario="policy-uncertainty", variant=v, seed=seed) for v in (2, 3))
         plants = broken.investments.merge(broken.returns, on="license_id")
         assert (plants.promise_broken == (plants.promised_support > 0)).all()

@@ -37,7 +37,7 @@ def assert_same_until(year, one, other, yearly=YEARLY):
 
 
 def test_a_longer_run_of_norway_has_the_same_past():
-    short, long = (play({"end_year": year}, scenario="norway") for year in (2020, 2024))
+    short, long = (play({"end_year": year}, scenario="norway") for year in (2020, 2035))
     assert len(short.investments) > 500
     assert short.certificate_years.year.max() == 2020
     assert_same(short.licenses, long.licenses)
@@ -120,12 +120,12 @@ def assert_books_balance(run):
 
 @pytest.mark.parametrize("scheme", SCHEMES)
 def test_the_books_balance_under_every_scheme(scheme):
-    run = play(SCHEMES[scheme], {"end_year": 2027})
+    run = play(SCHEMES[scheme])
     assert run.support_years.paid.abs().sum() > 0
     assert_books_balance(run)
 
 
-@settings(max_examples=10)
+@settings(max_examples=20)
 @given(
     seed=st.integers(0, 2**32),
     quota=st.floats(0, 0.01),
