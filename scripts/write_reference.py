@@ -47,7 +47,7 @@ def scenario_keys() -> str:
         *sections("fit", FitSettings, {}, seen),
     ]
     for kind in KINDS.built_in:
-        own = {k: f for k, f in KINDS[kind].model_fields.items() if k not in Scheme.model_fields}
+        own = added_fields(KINDS[kind], Scheme)
         lines += ["", f'## `kind = "{kind}"`', "", summary(KINDS[kind]), *rows(own, {})]
     return "\n".join(lines) + "\n"
 
@@ -64,8 +64,7 @@ def sections(
     yield from ("", heading, "", summary(model), *rows(model.model_fields, defaults))
     for name, field in model.model_fields.items():
         if inner := inner_model(field.annotation):
-            named = str(field.annotation).startswith("dict")
-            key = f"{path}.{name}".lstrip(".") + ".NAME" * named
+            key = inner_path(f"{path}.{name}".lstrip("."), field)
             given = defaults.get(name)
             yield from sections(key, inner, given if isinstance(given, dict) else {}, seen)
 
@@ -99,6 +98,15 @@ def inner_model(annotation: Any) -> type[BaseModel] | None:
     return next(classes_in(annotation, BaseModel), None)
 
 
+def inner_path(key: str, field: FieldInfo) -> str:
+    """Where the keys of a field's table stand: under a name of the user's, if it holds several."""
+    return key + ".NAME" * str(field.annotation).startswith("dict")
+
+
+def added_fields(model: type[BaseModel], base: type[BaseModel]) -> dict[str, FieldInfo]:
+    return {k: f for k, f in model.model_fields.items() if k not in base.model_fields}
+
+
 def summary(model: type[BaseModel]) -> str:
     return inspect.cleandoc(model.__doc__ or "")
 
@@ -115,7 +123,7 @@ def case_keys() -> str:
         *("", "## Every kind", *KEYS, *case_rows(cases.Case.model_fields)),
     ]
     for kind, case in cases.KINDS.items():
-        own = {k: f for k, f in case.model_fields.items() if k not in cases.Case.model_fields}
+        own = added_fields(case, cases.Case)
         lines += ["", f"## `{kind}`", "", summary(case), *KEYS, *case_rows(own)]
     return "\n".join(lines) + "\n"
 
@@ -132,8 +140,7 @@ def case_rows(fields: dict[str, FieldInfo], path: str = "", given: Any = None) -
         shown = default(field, getattr(given, name, None)).partition(", *by")[0]
         yield f"| `{key}` | {shown} | {' '.join(text.split())} |"
         if inner:
-            named = "NAME." * ("dict[" in str(field.annotation))
-            yield from case_rows(inner.model_fields, f"{key}.{named}", field.default)
+            yield from case_rows(inner.model_fields, f"{inner_path(key, field)}.", field.default)
 
 
 def result_tables() -> str:
