@@ -22,12 +22,16 @@ def settlement_day(year: int) -> int:
 
 
 def daily(world: World) -> ProcessGenerator:
-    """Dispatch every plant and trade the day's certificates. Markets look ahead once a month."""
+    """Dispatch every plant and trade the day's certificates. Markets look ahead once a month.
+
+    It waits for the clock only where another process is due first, or where it reads the date.
+    """
     clock, power, market = world.clock, world.economy.power, world.economy.certificates
-    days, dispatch, timeout = clock.calendar.days, world.plants.dispatch, clock.timeout
+    days, dispatch, hour = clock.calendar.days, world.plants.dispatch, Hour.MARKET.value
     new_months = (month_start(days) == days).tolist()
-    yield clock.until(clock.first_day, Hour.MARKET)
     for row, (day, new_month) in enumerate(zip(days.tolist(), new_months, strict=True)):
+        if new_month or clock.peek() <= day + hour or (market and market.outdated):
+            yield clock.until(day, Hour.MARKET)
         if new_month:
             _open_month(world, day)
         certified = dispatch(row, day, is_open := market is not None and market.is_open(day))
@@ -36,7 +40,6 @@ def daily(world: World) -> ProcessGenerator:
             if new_month or market.outdated:
                 market.look_ahead(day, _hydro(world), price, new_month)
             market.trade(day, certified, price)
-        yield timeout(1)
 
 
 def bear_on_orders(world: World) -> bool:
@@ -74,7 +77,7 @@ def _settle(world: World, year: int) -> ProcessGenerator:
 def _open_month(world: World, today: int) -> None:
     """Let prices feel what has been built."""
     economy, plants, first_day = world.economy, world.plants, world.clock.first_day
-    if today > economy.power.history_ends:
+    if world.settings.power.supply_effect and today > economy.power.history_ends:
         since = max(economy.power.history_ends, first_day - 1)
         ours = plants.total_mwh(plants.running(today) & (plants.online_day > since)).sum()
         economy.power.absorb(today, ours / MWH_PER_TWH + economy.competitors_twh(since, today))
