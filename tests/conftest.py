@@ -13,8 +13,10 @@ settings.load_profile("seeded")
 
 
 def pytest_collection_modifyitems(items):
-    """The first worker reads tables while the second compiles the kernels, or both would."""
-    items.sort(key=lambda item: item.path.parent.name != "inputs")
+    """The first worker reads tables while the second compiles the kernels, or both would. The
+    long tests come next, so that no worker is left with one at the end."""
+    turns = {"inputs": 0, "tests": 1, "studies": 1}
+    items.sort(key=lambda item: turns.get(item.path.parent.name, 2))
 
 
 @pytest.fixture(scope="session", autouse=True)

@@ -73,14 +73,18 @@ class Run:
 
 def play(*changes, seed=0, scenario=TOY, variant=0, orders_until=None):
     """One run. With `orders_until`, it has only the licenses, and the orders up to that year."""
-    overrides = {key: value for change in changes for key, value in change.items()}
-    chosen = hydrosim.load(scenario, overrides)._variants[variant]
-    return Run(simulate(replace(chosen, orders_until=orders_until), Streams(seed, 0)))
+    return Run(simulate(_staged(changes, orders_until, scenario, variant), Streams(seed, 0)))
 
 
 def ordered(*changes, seeds, until=9999, **how):
     """The GWh a year that are ordered in these seeds together."""
-    return sum(gwh(play(*changes, seed=seed, orders_until=until, **how)) for seed in seeds)
+    staged = _staged(changes, until, **how)
+    return sum(gwh(Run(simulate(staged, Streams(seed, 0)))) for seed in seeds)
+
+
+def _staged(changes, orders_until, scenario=TOY, variant=0):
+    overrides = {key: value for change in changes for key, value in change.items()}
+    return replace(hydrosim.load(scenario, overrides)._variants[variant], orders_until=orders_until)
 
 
 def license_table(folder, *rows):

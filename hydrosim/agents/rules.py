@@ -1,7 +1,7 @@
 """Decision rules. Each takes what an investor believes and calls `hydrosim.valuation`."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -68,7 +68,7 @@ def real_options(prospect: Prospect) -> Decision:
     )
     share, trigger = prospect.support_share, decision.subsidy_trigger
     expected = trigger * share if share else np.where(trigger > 0, np.inf, 0.0)
-    return replace(decision, subsidy_trigger=expected)
+    return Decision(decision.invest, decision.option_value, expected)
 
 
 RULES: Registry[Rule] = Registry(

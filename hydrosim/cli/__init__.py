@@ -3,6 +3,7 @@
 Each command imports what it needs when it runs, so that `--help` and `list` start at once.
 """
 
+import gc
 import io
 import sys
 
@@ -25,6 +26,7 @@ def main() -> None:
     """Run the command line. An error gets one message: status 2 for wrong input, or else 1."""
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="replace")  # not every code page has the bars of a chart
+    gc.set_threshold(10_000)  # or a tenth of the start goes to searching the libraries for garbage
     try:
         app()
     except (InputError, OSError) as error:

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -35,13 +36,17 @@ class ForwardCurve:
 
     def price(self, days_ahead: float) -> Floats:
         """The price for delivery on one day. Today's deviation fades at the noise's rate."""
-        variance = self.model.noise**2
-        ratio = np.maximum(self.spot / (self.level * season(self.model, self.today)), 0.01)
         left = 0.5 ** (days_ahead / self.model.noise_half_life_days)
-        deviation = np.exp((np.log(ratio) + variance / 2) * left - variance / 2 * left**2)
+        deviation = np.exp(self._noise * left - self.model.noise**2 / 2 * left**2)
         growth = np.exp(self.drift * days_ahead / YEAR)
         price: Floats = self.level * growth * deviation
         return price * season(self.model, np.add(self.today, days_ahead))
+
+    @cached_property
+    def _noise(self) -> Floats:
+        """Today's, as the spot price shows it."""
+        ratio = np.maximum(self.spot / (self.level * season(self.model, self.today)), 0.01)
+        return np.asarray(np.log(ratio) + self.model.noise**2 / 2)
 
     def year_contract(self, years_ahead: float) -> Floats:
         """The forward price for a whole year of delivery."""

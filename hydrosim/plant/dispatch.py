@@ -37,8 +37,8 @@ def mean_sales(
 ) -> Floats:
     """Mean output times price over a sample of relative flows, for several sizes of river."""
     factors = np.zeros(len(mean_flows))
-    for size in range(len(mean_flows)):
-        for day, flow in enumerate(flows):
+    for day, flow in enumerate(flows):
+        for size in range(len(mean_flows)):  # innermost, so that several are worked out at once
             load = split_flow(flow * mean_flows[size], reserved[size], minimum_load)[1]
             factors[size] += output_share(load, part_load_loss) * prices[day]
     return factors / len(flows)

@@ -2,6 +2,7 @@
 
 from contextlib import suppress
 from dataclasses import dataclass, replace
+from functools import cache
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -94,12 +95,15 @@ def check_sets(
     return [labeled.resolve(files, point, ensemble[number]) for number in range(len(ensemble))]
 
 
+_read_bundled = cache(read_ensemble)
+
+
 def _load(settings: EnsembleSettings, label: str) -> Ensemble:
     source, known = settings.source, ensembles()
     if is_a_name(source) and source not in known:
         fix = suggestion(source, known) if known else "Give the ensemble.csv of a fit."
         raise InputError(f"{label}: ensemble = {source!r} is no file, and is not bundled. {fix}")
-    columns = read_ensemble(known.get(source, Path(source)))
+    columns = _read_bundled(known[source]) if source in known else read_ensemble(Path(source))
     taken = set[str]()
     for wanted in settings.keys:
         if not (found := [key for key in columns if f"{key}.".startswith(f"{wanted}.")]):
@@ -108,4 +112,4 @@ def _load(settings: EnsembleSettings, label: str) -> Ensemble:
                 f"{listing(columns)}."
             )
         taken.update(found)
-    return Ensemble(source, {key: columns[key] for key in columns if key in (taken or columns)})
+    return Ensemble(source, {key: [*columns[key]] for key in columns if key in (taken or columns)})

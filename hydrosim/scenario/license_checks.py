@@ -15,6 +15,7 @@ _REGISTER_NOTE = (
     "distribution, and each grant one building time and one random time to decide (a mean of 1.5 "
     "years for professionals, 0.92 for others) before the plant's real commissioning."
 )
+_NO_ROWS = pd.DataFrame()
 _DRAWN = {
     "owner": "the owner (by licenses.professional_share)",
     "price_area": "the price area (by licenses.area_shares)",
@@ -82,7 +83,7 @@ def areas_in_use(
 ) -> Iterator[tuple[str, str]]:
     """Each price area that has a license, with the file or key that names it."""
     for table, file in zip(("licenses", "fleet"), _sources(settings, *files), strict=False):
-        rows = file.rows if file else pd.DataFrame()
+        rows = file.rows if file else _NO_ROWS
         if only_hydro and "technology" in rows:
             if (rows := rows[rows["technology"] == "hydro"]).empty:
                 continue

@@ -48,12 +48,12 @@ class Reviews:
             for reform in world.economy.reforms:  # the last chance to be spared
                 last = day_of(reform.standing.terms.decided_from) - 1
                 due |= reform.matters(today) and today <= last < following
-            self._hold(np.flatnonzero(due & world.licenses.unused))
+            self._hold((due & world.licenses.unused).nonzero()[0])
 
     def concerned(self, program: Program, among: Mask) -> Ints:
         """The unused licenses `among` some that stand to gain from a scheme as it stands."""
         world = self._world
-        sites = np.flatnonzero(among & world.licenses.unused)
+        sites = (among & world.licenses.unused).nonzero()[0]
         if not (len(sites) and program.takes_orders(world.clock.today)):
             return sites[:0]
         now = world.published()

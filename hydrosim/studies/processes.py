@@ -4,6 +4,7 @@
 flight when one worker dies, and would leave the workers behind when the parent is killed.
 """
 
+import gc
 import os
 import pickle
 import signal
@@ -90,6 +91,7 @@ class Processes:
 def serve() -> None:
     """A worker's life: answer calls until the parent closes the pipe, or dies."""
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C is for the parent to handle
+    gc.set_threshold(10_000)  # as in the command itself, for a quicker start
     answers = os.fdopen(os.dup(1), "wb")
     os.dup2(2, 1)  # what a user's rule prints must not get among the answers
     answer: Any = True

@@ -14,10 +14,10 @@ def annuity_factor(rate: Numbers, growth: Numbers, start: Numbers, end: Numbers)
     >>> round(annuity_factor(0.05, 0.025, start=1, end=15), 3)
     11.521
     """
-    # The tiny term turns 0/0 into its limit, and is lost in rounding at any other net rate.
-    net_rate = rate - growth + 1e-100
+    # The tiny term turns 0/0 into its limit, and is lost in rounding at any other net growth.
+    net_growth = growth - rate - 1e-100
     years = np.maximum(end - start, 0.0)
-    factor: Numbers = plain(np.exp(-net_rate * start) * -np.expm1(-net_rate * years) / net_rate)
+    factor: Numbers = plain(np.exp(net_growth * start) * np.expm1(net_growth * years) / net_growth)
     return factor
 
 
