@@ -6,6 +6,7 @@ The patterns expect lower case, and are valid both for `re` and for Arrow.
 import re
 import unicodedata
 from collections.abc import Sequence
+from functools import lru_cache
 
 from hydrosim.answers.words import shorten
 from hydrosim.inputs.languages import FLOW_WORD, MONTHS, PRICE_WORD, TIME_COLUMNS
@@ -93,6 +94,7 @@ def is_unit(cell: str) -> bool:
     return bool(_UNIT.fullmatch(fold(cell)))
 
 
+@lru_cache(maxsize=1024)
 def name_key(name: str) -> str:
     """A column name without case, spaces and punctuation.
 

@@ -51,7 +51,8 @@ def best_hours(ranked: Floats) -> Floats:
     """For each kind of day, the sum of its best 0, 1, ... 24 hourly factors."""
     sums = np.zeros((len(ranked), 25))
     for kind in range(len(ranked)):
-        sums[kind, 1:] = np.cumsum(ranked[kind])
+        for hour in range(24):  # a slice would take Numba seconds to compile
+            sums[kind, hour + 1] = sums[kind, hour] + ranked[kind, hour]
     return sums
 
 
