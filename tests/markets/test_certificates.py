@@ -3,15 +3,17 @@ from dataclasses import astuple, replace
 import numpy as np
 import pytest
 
+import hydrosim
 from hydrosim.markets.certificate_price import Entry, Forecast, market_price
-from hydrosim.markets.certificates import expected_certificates
+from hydrosim.markets.certificates import CertificateMarket, expected_certificates
 from hydrosim.markets.competitors import CostCurve, Technology
 from hydrosim.markets.ledger import Ledger
 from hydrosim.markets.quotas import Quotas
 from hydrosim.markets.settings import CertificateSettings, Competitor
 from hydrosim.numerics.days import new_year
 from hydrosim.numerics.streams import Streams
-from tests.scenes import market, play
+from hydrosim.simulation.model import HydroModel
+from tests.scenes import TOY, market, play
 
 SETTINGS = CertificateSettings(bank_sensitivity=0.5, normal_bank_years=1)
 # 100 certificates are missing. A plant earns for 10 years, so 10 of the 40 on offer are needed.
@@ -144,6 +146,20 @@ def test_a_replayed_price_turns_random_with_its_correlation():
     assert days.certificate_price["2021-07-02"] == pytest.approx(20, abs=0.05)
     moves = np.log(days.loc["2023":, ["certificate_price", "long_term_price"]]).diff()
     assert moves.corr().iloc[0, 1] == pytest.approx(-0.5, abs=0.04)
+
+
+def test_a_market_that_opens_on_a_quiet_day_looks_ahead_with_that_days_news(monkeypatch):
+    scene = market(pricing="market") | {"schemes.s.starts": "2020-02-17"}
+    model, days = HydroModel(hydrosim.load(TOY, scene)), []
+    look_ahead = CertificateMarket.look_ahead
+
+    def noting(self, today, *rest):
+        days.append((today, model._world.published().today))
+        look_ahead(self, today, *rest)
+
+    monkeypatch.setattr(CertificateMarket, "look_ahead", noting)
+    model.step()
+    assert days[0] == (new_year(2020) + 47,) * 2
 
 
 def test_competing_supply_lowers_the_power_price():
