@@ -1,7 +1,6 @@
 """Named streams of random numbers, and the mean reversion that rivers and prices share."""
 
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -44,8 +43,7 @@ class Streams:
         return with_even_swings(self(name), days, first, shared, self.replication % BATCH)
 
     def _stream(self, number: int, name: str) -> np.random.Generator:
-        # NumPy converts a key's numbers one by one, but takes an array of words as it is.
-        key: Any = number, np.frombuffer(name.encode(), np.uint8).astype(np.uint32)
+        key = (number, *name.encode())
         return np.random.default_rng(np.random.SeedSequence(self.seed, spawn_key=key))
 
 
