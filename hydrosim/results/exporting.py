@@ -96,7 +96,7 @@ def _write_workbook(results: Results, path: Path) -> None:
             about.write_string(row, 1, text)
         for name, frame in answers.items():
             _write_sheet(book, name, frame)
-    path.write_bytes(zipped.getbuffer())
+    path.write_bytes(zipped.getvalue())
 
 
 def _about(results: Results, names: list[str]) -> list[tuple[str, str]]:
