@@ -19,11 +19,6 @@ def pytest_collection_modifyitems(items):
     items.sort(key=lambda item: turns.get(item.path.parent.name, 2))
 
 
-def pytest_collection_finish():
-    """The libraries stay to the end, so the collector need only search what the tests make."""
-    gc.freeze()
-
-
 @pytest.fixture(scope="session", autouse=True)
 def no_waiting_for_the_disk():
     """Only a power cut would show it. test_failing_disk.py checks what is synced, and when."""
