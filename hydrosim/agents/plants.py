@@ -67,11 +67,14 @@ class Plants:
         self.fleet.commission(site, online, self.retired_day.item(site))
         self.licenses.note(site, "online", online, "built")
 
-    def dispatch(self, row: int, day: int, issuing: bool) -> float:
-        """Run them all for a day. Returns their certificates, if any are being issued."""
-        self.produced[row], certified = self.fleet.dispatch(day)
-        self.certified[row] = certified * issuing
-        return certified
+    def dispatch(self, row: int, days: range, issuing: bool) -> Floats:
+        """Run them all for some days, the first of which has this `row`. Returns the certificates
+        that are issued on each."""
+        rows = slice(row, row + len(days))
+        self.produced[rows], certified = self.fleet.dispatch(days)
+        if issuing:
+            self.certified[rows] = certified
+        return self.certified[rows]
 
     def retire(self, site: int) -> None:
         """It stops for good."""

@@ -12,7 +12,7 @@ from hydrosim.markets.paths import replay_then_drift
 from hydrosim.markets.quotas import MWH_PER_TWH, Quotas, yearly_surprises
 from hydrosim.markets.settings import CertificateSettings, QuotaReview
 from hydrosim.numerics.compiled import kernel
-from hydrosim.numerics.days import YEAR, Calendar, Ints, date_of, new_year
+from hydrosim.numerics.days import NEVER, YEAR, Calendar, Ints, date_of, new_year
 from hydrosim.numerics.streams import Streams
 from hydrosim.valuation.numbers import Floats
 
@@ -80,6 +80,11 @@ class CertificateMarket:
     def is_open(self, day: int) -> bool:
         """Whether certificates are issued and owed on a day."""
         return self._charter.starts <= day < self._charter.stops
+
+    def next_change(self, today: int) -> int:
+        """The next day on which it opens or closes, as the law stands."""
+        starts, stops = self._charter.starts, self._charter.stops
+        return starts if today < starts else stops if today < stops else NEVER
 
     def enact(self, charter: Charter) -> None:
         """Follow a new or changed law."""

@@ -75,6 +75,24 @@ def dispatch(
 
 
 @kernel
+def dispatch_days(
+    first: int,
+    plants: Ints,
+    flows: Floats,
+    schedule: Ints,
+    design: Floats,
+    output: Floats,
+    water: Floats,
+) -> tuple[Floats, Floats]:
+    """The same for the days from `first` on, which are the rows of `flows` and `output`."""
+    produced, certified = np.empty(len(flows)), np.empty(len(flows))
+    for n in range(len(flows)):
+        totals = dispatch(first + n, plants, flows[n], schedule, design, output[n], water)
+        produced[n], certified[n] = totals
+    return produced, certified
+
+
+@kernel
 def transpose(by_day: Floats, plants: Ints, by_plant: Floats) -> None:
     """Copy some plants' output, a few days at a time so that both arrays stay in the cache."""
     for first in range(0, len(by_day), 16):

@@ -63,7 +63,6 @@ class Fleet:
         self._built: Ints = np.arange(0)
         self._output, self._by_site = np.zeros((366, len(area))), np.zeros((len(area), 366))
         self._water = np.zeros((3, len(area)))
-        self._outputs = list(self._output)  # a day's row is found sooner in a list
         Fleet.open_year(self, calendar.years[0])
 
     def _curves(self, factors: Floats, area: Ints) -> tuple[Floats, Ints]:
@@ -90,23 +89,17 @@ class Fleet:
 
     def open_year(self, year: int) -> None:
         """Start a new year's records."""
-        self._year, self._new_year = year, new_year(year)
+        self._new_year = new_year(year)
         self._water[:] = 0.0
         self._transposed = False
-        self._flows = list(self._rivers.flow[self._calendar.rows(year)])
+        self._flows = np.ascontiguousarray(self._rivers.flow[self._calendar.rows(year)])
 
-    def dispatch(self, day: int) -> tuple[float, float]:
-        """Run all plants for a day. Returns their MWh, and how many of those earn a certificate."""
-        totals: tuple[float, float] = kernel.dispatch(
-            day,
-            self._built,
-            self._flows[day - self._new_year],
-            self._schedule,
-            self._design,
-            self._outputs[day - self._new_year],
-            self._water,
-        )
-        return totals
+    def dispatch(self, days: range) -> tuple[Floats, Floats]:
+        """Run all plants for some days of the year. Returns their MWh by day, and how many of those
+        earn a certificate."""
+        rows = slice(days.start - self._new_year, days.stop - self._new_year)
+        plants, records = (self._schedule, self._design), (self._output[rows], self._water)
+        return kernel.dispatch_days(days.start, self._built, self._flows[rows], *plants, *records)
 
     def earnings(self, sites: Ints, from_day: Ints, until_day: Ints, prices: Floats) -> Floats:
         """The past year's output of `sites` between two days, times a price for each day."""
@@ -122,7 +115,7 @@ class Fleet:
 
     def water(self, sites: Ints) -> Water:
         """This year's water at `sites`, on the days that they were in operation."""
-        flow = self._rivers.flow[self._calendar.rows(self._year)]
+        flow = self._flows
         passed = np.vstack([np.zeros(flow.shape[1]), flow.cumsum(axis=0)])
         area = self._schedule[kernel.AREA, sites]
         first, stop = np.clip(self._operation[:, sites] - self._new_year, 0, len(flow))

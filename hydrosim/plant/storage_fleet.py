@@ -127,26 +127,30 @@ class StorageFleet(Fleet):
         super().open_year(year)
         self._books[:] = 0.0
 
-    def dispatch(self, day: int) -> tuple[float, float]:
-        """Run all plants for a day. Returns their MWh, and how many of those earn a certificate."""
-        super().dispatch(day)
-        row, output = day - self._calendar.first_day, self._output[day - self._new_year]
-        kernel.run_plants(
-            day,
-            self._storing,
-            self._flow[row],
-            self._guides[self._calendar.day_of_year[row]],
-            self._plan,
-            self._plants,
-            self._settings.environmental_flow,
-            *self._quotes(day),
-            self._books,
-            output,
-        )
+    def dispatch(self, days: range) -> tuple[Floats, Floats]:
+        """Run all plants for some days of the year. Returns their MWh by day, and how many of those
+        earn a certificate."""
+        super().dispatch(days)
+        output = self._output[days.start - self._new_year : days.stop - self._new_year]
+        for day, todays in zip(days, output, strict=True):
+            row = day - self._calendar.first_day
+            kernel.run_plants(
+                day,
+                self._storing,
+                self._flow[row],
+                self._guides[self._calendar.day_of_year[row]],
+                self._plan,
+                self._plants,
+                self._settings.environmental_flow,
+                *self._quotes(day),
+                self._books,
+                todays,
+            )
         first, stop = self._schedule[river_kernel.CERTIFIED_FROM :]
-        earns = self._supported_share * ((first <= day) & (day < stop))
+        each = np.arange(days.start, days.stop)[:, None]
+        earns = self._supported_share * ((first <= each) & (each < stop))
         earns *= self._design[river_kernel.BAND]
-        return float(output.sum()), float((output * earns).sum())
+        return output.sum(axis=1), (output * earns).sum(axis=1)
 
     def peak_revenue(self, sites: Ints) -> Floats:
         """What some plants have earned this year above each day's mean price."""

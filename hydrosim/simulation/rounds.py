@@ -1,7 +1,9 @@
 """The daily round of dispatch and trade, and the yearly one of accounts and settlement."""
 
 import datetime
+import math
 from dataclasses import asdict
+from itertools import pairwise
 
 import numpy as np
 from simpy.events import ProcessGenerator
@@ -11,7 +13,7 @@ from hydrosim.markets.certificates import Hydro
 from hydrosim.markets.competitors import CostCurve
 from hydrosim.markets.quotas import MWH_PER_TWH
 from hydrosim.numerics.clock import Hour
-from hydrosim.numerics.days import NEVER, day_of, month_start, new_year, whole_days
+from hydrosim.numerics.days import NEVER, day_of, new_year, whole_days
 from hydrosim.simulation.accounts import Accounts
 from hydrosim.simulation.world import World
 
@@ -22,24 +24,33 @@ def settlement_day(year: int) -> int:
 
 
 def daily(world: World) -> ProcessGenerator:
-    """Dispatch every plant and trade the day's certificates. Markets look ahead once a month.
-
-    It waits for the clock only where another process is due first, or where it reads the date.
-    """
+    """Dispatch every plant and trade each day's certificates. Markets look ahead once a month."""
     clock, power, market = world.clock, world.economy.power, world.economy.certificates
-    days, dispatch, hour = clock.calendar.days, world.plants.dispatch, Hour.MARKET.value
-    new_months = (month_start(days) == days).tolist()
-    for row, (day, new_month) in enumerate(zip(days.tolist(), new_months, strict=True)):
-        if new_month or clock.peek() <= day + hour or (market and market.outdated):
-            yield clock.until(day, Hour.MARKET)
-        if new_month:
-            _open_month(world, day)
-        certified = dispatch(row, day, is_open := market is not None and market.is_open(day))
-        if market and is_open:
-            price = power.level.item(row)
-            if new_month or market.outdated:
-                market.look_ahead(day, _hydro(world), price, new_month)
-            market.trade(day, certified, price)
+    months = [*clock.calendar.month_starts(), clock.first_day + len(clock.calendar)]
+    for first, following in pairwise(months):
+        today = first
+        while today < following:
+            yield clock.until(today, Hour.MARKET)
+            if new_month := today == first:
+                _open_month(world, today)
+            days, row = _quiet_days(world, today, following), today - clock.first_day
+            is_open = market is not None and market.is_open(today)
+            certified = world.plants.dispatch(row, days, is_open)
+            if market and is_open:
+                prices = power.level[row : row + len(days)].tolist()
+                if new_month or market.outdated:
+                    market.look_ahead(today, _hydro(world), prices[0], new_month)
+                for day, issued, price in zip(days, certified.tolist(), prices, strict=True):
+                    market.trade(day, issued, price)
+            today = days.stop
+
+
+def _quiet_days(world: World, today: int, next_month: int) -> range:
+    """Today and the days after it, until another process is due, or the market opens or closes."""
+    stop, market = min(next_month, world.clock.peek() - Hour.MARKET), world.economy.certificates
+    if market:
+        stop = min(stop, market.next_change(today))
+    return range(today, max(math.ceil(stop), today + 1))
 
 
 def bear_on_orders(world: World) -> bool:
