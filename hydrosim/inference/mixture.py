@@ -139,6 +139,13 @@ def _interval_end(likelihood: _Likelihood, best: Floats, weights: Floats, end: f
 
     # The likelihood is too steep for the solver at the very edge.
     edge = float(np.clip(end, 1e-3, 1 - 1e-3))
-    if abs(end - estimate) <= 1e-3 or excess(edge) <= 0:
+    if abs(end - estimate) <= 1e-3:
         return end
-    return float(optimize.brentq(excess, estimate, edge, xtol=1e-3))
+    # A fit far from the estimate is slow, so go outward, first by a binomial share's interval.
+    near, reach = estimate, len(likelihood.kind) ** -0.5
+    while near != edge:
+        far = float(np.clip(edge, estimate - reach, estimate + reach))
+        if excess(far) > 0:
+            return float(optimize.brentq(excess, near, far, xtol=1e-3))
+        near, reach = far, 2 * reach
+    return end
