@@ -46,8 +46,8 @@ class Grid:
     def row(self, index: int) -> list[str]:
         return list(self.cells[self.starts[index] : self.starts[index + 1]].to_pylist())
 
-    def column(self, index: int, rows: Ints) -> Cells:
-        """The cells of a column in `rows`, blank where a row is too short."""
+    def column(self, index: int | Ints, rows: Ints) -> Cells:
+        """The cells of one column, or of one each, in `rows`; blank where a row is too short."""
         places = self.starts[rows] + index
         if not (short := places >= self.starts[rows + 1]).any():
             return self.cells.take(places)

@@ -8,7 +8,6 @@ from functools import cached_property
 from typing import TypeAlias
 
 import numpy as np
-import pyarrow as pa
 
 from hydrosim.inputs.across import Across, counted_across, dates_across
 from hydrosim.inputs.grid import Grid, matches
@@ -71,9 +70,9 @@ def find_head(grid: Grid, is_name: Callable[[str], bool], dated: bool) -> Head |
 
 def _top_rows(grid: Grid) -> Rows:
     rows = np.flatnonzero(grid.filled)[: _MOST_PROSE + TOP_ROWS]
-    columns = [grid.column(column, rows) for column in range(8)]
-    figures = matches(pa.concat_arrays(columns), r"[\d\WTZ]*\d[\d\WTZ]*").reshape(8, -1)
-    counted = figures.any(axis=0) & ~matches(columns[0], f"{COMMENT.pattern}.*")
+    columns = grid.column(np.arange(8).repeat(len(rows)), np.tile(rows, 8))
+    figures = matches(columns, r"[\d\WTZ]*\d[\d\WTZ]*").reshape(8, -1)
+    counted = figures.any(axis=0) & ~matches(columns[: len(rows)], f"{COMMENT.pattern}.*")
     return {int(index): grid.row(index) for index in rows[np.cumsum(counted) <= TOP_ROWS]}
 
 

@@ -51,7 +51,9 @@ def _write_database(results: Results, path: Path) -> None:
             for name in TABLES:
                 database.execute(f"create table export.{name} as from {name}")
             database.execute("use export")
+            database.begin()  # or each comment would wait for the disk
             _describe(database, results.manifest)
+            database.commit()
             database.execute("checkpoint export")  # closing does it too, but hides a full disk
     except duckdb.Error as error:
         # The system's reason follows the draft's name, which would mean nothing to the user.
