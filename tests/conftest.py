@@ -13,11 +13,11 @@ settings.load_profile("seeded")
 
 
 def pytest_collection_modifyitems(items):
-    """Two workers take half each. The first reads tables while the second compiles the exact rule,
+    """Two workers take half each. The first reads tables while the second compiles the kernels,
     or both would. The long tests come soon, so that no worker is left with one at the end."""
-    turns, middle = {"inputs": 0, "tests": 1, "studies": 1, "exact": 3}, len(items) // 2
+    turns, middle = {"inputs": 0, "tests": 1, "studies": 1, "policy": 3}, len(items) // 2
     items.sort(key=lambda item: turns.get(item.path.parent.name, 2))
-    items[middle:] = sorted(items[middle:], key=lambda item: item.path.parent.name != "exact")
+    items[middle:] = sorted(items[middle:], key=lambda item: item.path.parent.name != "policy")
 
 
 @pytest.fixture(scope="session", autouse=True)
