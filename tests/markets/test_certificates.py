@@ -1,6 +1,7 @@
 from dataclasses import astuple, replace
 
 import numpy as np
+import pandas as pd
 import pytest
 
 import hydrosim
@@ -160,6 +161,12 @@ def test_a_market_that_opens_on_a_quiet_day_looks_ahead_with_that_days_news(monk
     monkeypatch.setattr(CertificateMarket, "look_ahead", noting)
     model.step()
     assert days[0] == (new_year(2020) + 47,) * 2
+
+
+def test_a_market_that_closes_on_a_quiet_day_trades_until_then_and_no_longer():
+    days = play(market(price=15), {"schemes.s.ends": "2026-02-17", "end_year": 2026}).market_days
+    traded = days.date[days.certificate_price > 0]
+    assert (traded.iloc[-1], len(traded)) == (pd.Timestamp("2026-02-17"), 6 * 365 + 2 + 48)
 
 
 def test_competing_supply_lowers_the_power_price():
