@@ -144,7 +144,7 @@ def _capacity_factors(
 
     The area's climate comes as bytes, so that it can be a key and replications share the work.
     """
-    flows = np.frombuffer(climate)
+    flows = np.frombuffer(climate).copy()  # for a read-only array, Numba would compile anew
     return mean_sales(flows, np.ones(len(flows)), environmental_flow, minimum_load, part_load_loss)
 
 
