@@ -31,7 +31,7 @@ class Upgrades:
 class Plants:
     """Arrays are by site, and only the methods here write to them. The `fleet` does the physics."""
 
-    def __init__(self, licenses: Licenses, fleet: Fleet, has_reservoir: Mask, days: int) -> None:
+    def __init__(self, licenses: Licenses, fleet: Fleet, has_reservoir: Mask) -> None:
         self.licenses, self.fleet, self.has_reservoir = licenses, fleet, has_reservoir
         count = len(licenses)
         self.decided_day, self.online_day, self.retired_day = np.full((3, count), NEVER)
@@ -41,8 +41,6 @@ class Plants:
         self.debt_share, self.debt_rate = np.zeros((2, count))
         """The loan that it was built with."""
         self.upgrades = Upgrades(np.full(count, NEVER), *np.zeros((3, count)))
-        self.produced, self.certified = np.zeros((2, days))
-        """All plants' MWh by day of the run, and how many of those earned a certificate."""
 
     def order(
         self, projects: Projects, cost_index: Numbers, debt_share: Numbers, debt_rate: Numbers
@@ -66,15 +64,6 @@ class Plants:
         online = self.online_day.item(site)
         self.fleet.commission(site, online, self.retired_day.item(site))
         self.licenses.note(site, "online", online, "built")
-
-    def dispatch(self, row: int, days: range, issuing: bool) -> Floats:
-        """Run them all for some days, the first of which has this `row`. Returns the certificates
-        that are issued on each."""
-        rows = slice(row, row + len(days))
-        self.produced[rows], certified = self.fleet.dispatch(days)
-        if issuing:
-            self.certified[rows] = certified
-        return self.certified[rows]
 
     def retire(self, site: int) -> None:
         """It stops for good."""

@@ -77,19 +77,22 @@ def dispatch(
 @kernel
 def dispatch_days(
     first: int,
+    stop: int,
+    new_year: int,
+    issuing: bool,
     plants: Ints,
     flows: Floats,
     schedule: Ints,
     design: Floats,
     output: Floats,
     water: Floats,
-) -> tuple[Floats, Floats]:
-    """The same for the days from `first` on, which are the rows of `flows` and `output`."""
-    produced, certified = np.empty(len(flows)), np.empty(len(flows))
-    for n in range(len(flows)):
-        totals = dispatch(first + n, plants, flows[n], schedule, design, output[n], water)
-        produced[n], certified[n] = totals
-    return produced, certified
+    totals: Floats,
+) -> None:
+    """The same from `first` to before `stop`. `flows`, `output` and `totals` start at New Year."""
+    for day in range(first, stop):
+        n = day - new_year
+        produced, certified = dispatch(day, plants, flows[n], schedule, design, output[n], water)
+        totals[n, 0], totals[n, 1] = produced, certified * issuing
 
 
 @kernel

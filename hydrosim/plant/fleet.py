@@ -63,6 +63,9 @@ class Fleet:
         self._built: Ints = np.arange(0)
         self._output, self._by_site = np.zeros((366, len(area))), np.zeros((len(area), 366))
         self._water = np.zeros((3, len(area)))
+        self._totals = np.zeros((len(calendar), 2))
+        self.produced, self.certified = self._totals.T
+        """All plants' MWh by day of the run, and how many of those earned a certificate."""
         Fleet.open_year(self, calendar.years[0])
 
     def _curves(self, factors: Floats, area: Ints) -> tuple[Floats, Ints]:
@@ -92,14 +95,25 @@ class Fleet:
         self._new_year = new_year(year)
         self._water[:] = 0.0
         self._transposed = False
-        self._flows = np.ascontiguousarray(self._rivers.flow[self._calendar.rows(year)])
+        rows = self._calendar.rows(year)
+        self._flows = np.ascontiguousarray(self._rivers.flow[rows])
+        self._this_year = self._totals[rows]
 
-    def dispatch(self, days: range) -> tuple[Floats, Floats]:
-        """Run all plants for some days of the year. Returns their MWh by day, and how many of those
-        earn a certificate."""
-        rows = slice(days.start - self._new_year, days.stop - self._new_year)
-        plants, records = (self._schedule, self._design), (self._output[rows], self._water)
-        return kernel.dispatch_days(days.start, self._built, self._flows[rows], *plants, *records)
+    def dispatch(self, days: range, issuing: bool) -> None:
+        """Run all plants for some days of the year, on which certificates are or are not issued."""
+        kernel.dispatch_days(
+            days.start,
+            days.stop,
+            self._new_year,
+            issuing,
+            self._built,
+            self._flows,
+            self._schedule,
+            self._design,
+            self._output,
+            self._water,
+            self._this_year,
+        )
 
     def earnings(self, sites: Ints, from_day: Ints, until_day: Ints, prices: Floats) -> Floats:
         """The past year's output of `sites` between two days, times a price for each day."""

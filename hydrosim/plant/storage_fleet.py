@@ -127,11 +127,11 @@ class StorageFleet(Fleet):
         super().open_year(year)
         self._books[:] = 0.0
 
-    def dispatch(self, days: range) -> tuple[Floats, Floats]:
-        """Run all plants for some days of the year. Returns their MWh by day, and how many of those
-        earn a certificate."""
-        super().dispatch(days)
-        output = self._output[days.start - self._new_year : days.stop - self._new_year]
+    def dispatch(self, days: range, issuing: bool) -> None:
+        """Run all plants for some days of the year, on which certificates are or are not issued."""
+        super().dispatch(days, issuing)
+        rows = slice(days.start - self._new_year, days.stop - self._new_year)
+        output, totals = self._output[rows], self._this_year[rows]
         for day, todays in zip(days, output, strict=True):
             row = day - self._calendar.first_day
             kernel.run_plants(
@@ -146,11 +146,13 @@ class StorageFleet(Fleet):
                 self._books,
                 todays,
             )
-        first, stop = self._schedule[river_kernel.CERTIFIED_FROM :]
-        each = np.arange(days.start, days.stop)[:, None]
-        earns = self._supported_share * ((first <= each) & (each < stop))
-        earns *= self._design[river_kernel.BAND]
-        return output.sum(axis=1), (output * earns).sum(axis=1)
+        totals[:, 0] = output.sum(axis=1)
+        if issuing:
+            first, stop = self._schedule[river_kernel.CERTIFIED_FROM :]
+            each = np.arange(days.start, days.stop)[:, None]
+            earns = self._supported_share * ((first <= each) & (each < stop))
+            earns *= self._design[river_kernel.BAND]
+            totals[:, 1] = (output * earns).sum(axis=1)
 
     def peak_revenue(self, sites: Ints) -> Floats:
         """What some plants have earned this year above each day's mean price."""

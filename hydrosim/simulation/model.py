@@ -92,7 +92,7 @@ class HydroModel(mesa.Model):  # type: ignore[misc]
             hydro = part[table.technology[part] == HYDRO]
             stores[hydro] = split(streams("license reservoir"), len(hydro), (share, 1 - share)) == 0
         fleet = create_fleet(variant, calendar, table, stores, rivers, power)
-        plants = Plants(licenses, fleet, stores, len(calendar))
+        plants = Plants(licenses, fleet, stores)
 
         growth = settings.investors.expected_cost_growth
         outlays = partial(refurbishment_value, settings.reservoirs, stores, growth)

@@ -47,7 +47,7 @@ def support(world: World, program: Program, year: int) -> Floats:
     if market := world.economy.market_of(program):
         # The buyers' side: what the market paid for our certificates, day by day.
         rows = world.clock.calendar.rows(year)
-        paid = float((world.plants.certified[rows] * market.price[rows]).sum())
+        paid = float((world.plants.fleet.certified[rows] * market.price[rows]).sum())
     if any_paid or penalties:
         world.recorder.row(
             "support_years",

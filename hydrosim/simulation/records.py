@@ -178,6 +178,6 @@ def market_days(world: World) -> None:
         certificate_forward=market.forward()[:count] if market else 0.0,
         penalty_price=market.penalty[:count] if market else 0.0,
         certificate_bank=market.bank[:count] if market else 0.0,
-        production_mwh=world.plants.produced[:count],
-        certificates_issued=world.plants.certified[:count],
+        production_mwh=world.plants.fleet.produced[:count],
+        certificates_issued=world.plants.fleet.certified[:count],
     )

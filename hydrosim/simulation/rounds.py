@@ -24,33 +24,29 @@ def settlement_day(year: int) -> int:
 
 
 def daily(world: World) -> ProcessGenerator:
-    """Dispatch every plant and trade each day's certificates. Markets look ahead once a month."""
+    """Dispatch every plant and trade each day's certificates. Markets look ahead once a month.
+
+    It takes the days together until another process is due, or the market opens or closes.
+    """
     clock, power, market = world.clock, world.economy.power, world.economy.certificates
+    fleet, hour = world.plants.fleet, Hour.MARKET
     months = [*clock.calendar.month_starts(), clock.first_day + len(clock.calendar)]
     for first, following in pairwise(months):
         today = first
         while today < following:
-            yield clock.until(today, Hour.MARKET)
+            yield clock.until(today, hour)
             if new_month := today == first:
                 _open_month(world, today)
-            days, row = _quiet_days(world, today, following), today - clock.first_day
-            is_open = market is not None and market.is_open(today)
-            certified = world.plants.dispatch(row, days, is_open)
+            due = min(clock.peek() - hour, market.next_change(today) if market else NEVER)
+            days = range(today, max(math.ceil(min(due, following)), today + 1))
+            fleet.dispatch(days, is_open := market is not None and market.is_open(today))
             if market and is_open:
-                prices = power.level[row : row + len(days)].tolist()
-                if new_month or market.outdated:
-                    market.look_ahead(today, _hydro(world), prices[0], new_month)
-                for day, issued, price in zip(days, certified.tolist(), prices, strict=True):
-                    market.trade(day, issued, price)
+                for day in days:
+                    price = power.level.item(row := day - clock.first_day)
+                    if day == first or market.outdated:
+                        market.look_ahead(day, _hydro(world), price, new_month)
+                    market.trade(day, fleet.certified.item(row), price)
             today = days.stop
-
-
-def _quiet_days(world: World, today: int, next_month: int) -> range:
-    """Today and the days after it, until another process is due, or the market opens or closes."""
-    stop, market = min(next_month, world.clock.peek() - Hour.MARKET), world.economy.certificates
-    if market:
-        stop = min(stop, market.next_change(today))
-    return range(today, max(math.ceil(stop), today + 1))
 
 
 def bear_on_orders(world: World) -> bool:

@@ -64,7 +64,7 @@ def mean_output(rivers, calendar, areas, hours):
     for year in calendar.years:
         fleet.open_year(year)
         days = range(new_year(year), new_year(year + 1))
-        fleet.dispatch(days)
+        fleet.dispatch(days, issuing=False)
         span = np.full(len(sites), days.start), np.full(len(sites), days.stop)
         total += fleet.earnings(sites, *span, np.ones(len(days)))
     return total / len(calendar.years) / capacity
