@@ -26,7 +26,7 @@ class Water:
 
 
 class Fleet:
-    """Plants that run as their resource allows. It keeps the current year's output.
+    """Plants that run as their resource allows. It keeps each one's output for the current year.
 
     `resource` names each site's river in `rivers`: its price area, or else wind or solar.
     """

@@ -28,25 +28,32 @@ def daily(world: World) -> ProcessGenerator:
 
     It takes the days together until another process is due, or the market opens or closes.
     """
-    clock, power, market = world.clock, world.economy.power, world.economy.certificates
-    fleet, hour = world.plants.fleet, Hour.MARKET
+    clock, market = world.clock, world.economy.certificates
     months = [*clock.calendar.month_starts(), clock.first_day + len(clock.calendar)]
     for first, following in pairwise(months):
         today = first
         while today < following:
-            yield clock.until(today, hour)
+            yield clock.until(today, Hour.MARKET)
             if new_month := today == first:
                 _open_month(world, today)
-            due = min(clock.peek() - hour, market.next_change(today) if market else NEVER)
+            due = min(clock.peek() - Hour.MARKET, market.next_change(today) if market else NEVER)
             days = range(today, max(math.ceil(min(due, following)), today + 1))
-            fleet.dispatch(days, is_open := market is not None and market.is_open(today))
-            if market and is_open:
-                for day in days:
-                    price = power.level.item(row := day - clock.first_day)
-                    if day == first or market.outdated:
-                        market.look_ahead(day, _hydro(world), price, new_month)
-                    market.trade(day, fleet.certified.item(row), price)
+            _dispatch_and_trade(world, days, new_month)
             today = days.stop
+
+
+def _dispatch_and_trade(world: World, days: range, new_month: bool) -> None:
+    """Days on which nothing else happens, so that only the first can bring news."""
+    market, fleet = world.economy.certificates, world.plants.fleet
+    if market is None or not market.is_open(days.start):
+        fleet.dispatch(days, issuing=False)
+        return
+    fleet.dispatch(days, issuing=True)
+    level, first_day = world.economy.power.level, world.clock.first_day
+    if new_month or market.outdated:
+        market.look_ahead(days.start, _hydro(world), level.item(days.start - first_day), new_month)
+    for day in days:
+        market.trade(day, fleet.certified.item(day - first_day), level.item(day - first_day))
 
 
 def bear_on_orders(world: World) -> bool:
