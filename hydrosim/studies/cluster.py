@@ -12,6 +12,8 @@ from hydrosim.studies.failure import Failure, StudyError
 
 _CONNECT_SECONDS = 10
 _RECOUNT_SECONDS = 2
+# They tell of a lost scheduler in tracebacks, the second if a message was under way. We use a line.
+_DASK_LOGS = "distributed.client", "distributed.batched"
 
 
 class Cluster:
@@ -33,9 +35,8 @@ class Cluster:
             ) from None
         self._address, self._closed = address, threading.Event()
         self._threads: int | None = None
-        # Dask logs a lost scheduler as several tracebacks. We say it in a line.
-        self._dask_log = logging.getLogger("distributed.client")
-        self._dask_log.addFilter(_nothing)
+        for name in _DASK_LOGS:
+            logging.getLogger(name).addFilter(_nothing)
         self._count_workers()
         threading.Thread(target=self._watch, daemon=True).start()
 
@@ -70,7 +71,8 @@ class Cluster:
         try:
             self._client.close()
         finally:
-            self._dask_log.removeFilter(_nothing)
+            for name in _DASK_LOGS:
+                logging.getLogger(name).removeFilter(_nothing)
 
     def _watch(self) -> None:
         """On its own thread, since Dask waits for a worker without a word and without end."""

@@ -4,12 +4,13 @@ import subprocess
 import sys
 import threading
 import time
-from contextlib import ExitStack
+from contextlib import ExitStack, closing
 from types import SimpleNamespace
+from unittest.mock import Mock
 
+import distributed
 import psutil
 import pytest
-from distributed import Client
 
 import hydrosim
 from hydrosim import InputError
@@ -55,7 +56,7 @@ def dask(tmp_path, count):
             started.append(subprocess.Popen(command, cwd=tmp_path, stderr=subprocess.DEVNULL))
             stack.callback(started[-1].wait)
             stack.callback(started[-1].kill)
-        with Client(address, timeout=60, set_as_default=False) as client:
+        with distributed.Client(address, timeout=60, set_as_default=False) as client:
             client.wait_for_workers(count, timeout=60)
         yield SimpleNamespace(address=address, scheduler=started[0], workers=started[1:])
 
@@ -119,6 +120,16 @@ def test_other_code_the_last_worker_and_then_the_scheduler_each_get_one_line(
             watchdog.cancel()
             study.kill()
     assert "as they were written" in hydrosim.verify(out)
+
+
+@pytest.mark.parametrize("module", [distributed.client, distributed.batched])
+def test_dasks_tracebacks_are_held_back_during_a_study_only(module, monkeypatch, caplog):
+    """The second logs one only if the scheduler is lost in the middle of a message."""
+    monkeypatch.setattr(distributed, "Client", lambda *_, **__: Mock(nthreads=lambda: {"a": 1}))
+    with closing(cluster.Cluster("anywhere")):
+        module.logger.error("during")
+    module.logger.error("after")
+    assert caplog.messages == ["after"]
 
 
 SCRIPT = """
