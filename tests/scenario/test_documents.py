@@ -11,7 +11,8 @@ EXCESSES = {
     "brackets": ("seed = " + "[" * 5000 + "]" * 5000, "nested more than 32 deep"),
     "fewer brackets": ("seed = " + "[" * 200 + "]" * 200, "nested more than 32 deep"),
     "braces": ("power = " + "{a = " * 5000 + "1" + "}" * 5000, "nested more than 32 deep"),
-    "key": (f"{LONG_KEY} = 1", "a.a.a.*nested more than 32 deep"),
+    "key": (f"{LONG_KEY} = 1", "nested more than 32 deep"),  # newer Pythons do not parse it
+    "shorter key": (f"{LONG_KEY[:399]} = 1", "a.a.a.*nested more than 32 deep"),
     "swept key": (f'sweep = {{"{LONG_KEY}" = [1, 2]}}', "nested more than 32 deep"),
     "digits": ("seed = " + "9" * 5000, "more than 300 digits"),
     "fewer digits": ("inflation = " + "9" * 400, "more than 300 digits"),
