@@ -4,20 +4,23 @@ import dis
 import hashlib
 from collections.abc import Iterator
 from contextlib import suppress
+from dataclasses import fields
+from datetime import date, timedelta
 from functools import partial
 from types import CodeType, FunctionType, MethodType, ModuleType
 from typing import Any
 
 import numpy as np
 
-_PLAIN = bool, int, float, complex, str, bytes, np.generic, np.dtype, type(None)
+_NUMBERS = bool, int, float, complex, np.generic
+_PLAIN = *_NUMBERS, str, bytes, np.dtype, slice, range, date, timedelta, type(None)
 
 
 def fingerprint(code: object) -> str:
     """It covers the constants that `code` names, and all that it calls in its own package.
 
-    Comments and line numbers do not count. Nor does what a call may change: a list, a dict, or
-    a variable that it assigns.
+    Comments and line numbers do not count. Nor does what a call may change: a list, a dict, an
+    object other than a frozen dataclass, or a variable that it assigns.
 
     >>> def hurdle(rate):
     ...     return lambda value: value > rate
@@ -75,12 +78,16 @@ class _Walk:
 
 def _of_class(cls: type) -> tuple[object, ...]:
     """Python and libraries keep their own books in a class, under names such as `__this__`."""
-    own = sorted(vars(cls).items())
+    # From Python 3.14 a function holds the annotations, and it does not travel to a worker.
+    own = sorted(item for item in vars(cls).items() if not item[0].startswith("__annotate"))
     return cls.__bases__, *(each for name, each in own if name[:2] != "__" or callable(each))
 
 
 def _within(thing: Any) -> tuple[object, ...]:
-    """The code that an object stands for, if any."""
+    """The code and the fixed values that an object stands for, if any."""
+    if getattr(getattr(type(thing), "__dataclass_params__", None), "frozen", False):
+        compared = (field.name for field in fields(thing) if field.compare)
+        return type(thing), *(getattr(thing, name, None) for name in compared)
     if hasattr(thing, "py_func"):  # compiled by Numba
         return thing.py_func, _items(thing.targetoptions)
     if isinstance(thing, partial):

@@ -1,12 +1,18 @@
+import subprocess
+import sys
+
+import cloudpickle
 import pytest
 
 from hydrosim.compilation.fingerprint import fingerprint
 
 SOURCE = """
-import functools, math
+import dataclasses, datetime, functools, math
 import numpy as np
 from math import floor as rounded
 HURDLE, WEIGHTS, calls, log = 1.2, np.array([0.5]), 0, []
+DEADLINE, YEARS, FIRST = datetime.date(202, 1, 1), range(15), slice(66)
+BELIEFS = dataclasses.make_dataclass("Beliefs", ["rate"], frozen=True)(0.07)
 
 @functools.cache
 def margin(value, *, extra=0.01):
@@ -15,7 +21,7 @@ def margin(value, *, extra=0.01):
 def function(value, scale=7):
     global calls
     calls += 1
-    log.append(value)
+    log.append((value, BELIEFS, DEADLINE, YEARS[FIRST][:88]))
     return any(margin(each) > 0 for each in [value]) and "a" in {"a", "b"}
 
 class Base:
@@ -30,12 +36,12 @@ class Kind(Base):
 
 instance, partial, method = Kind(), functools.partial(function, scale=4), Kind().__call__
 """
-SHARED = ["1.2", "0.5", "0.01", "=7", '"b"', "floor"]
+SHARED = ["1.2", "0.5", "0.01", "=7", '"b"', "floor", "202", "(15", "66", "88", "0.07"]
 OF_THE_CLASS = [*SHARED, "return 3", "0.25", "0.9"]
 
 
-def defined(name, source=SOURCE):
-    names = {"__name__": "mine"}
+def defined(name, source=SOURCE, home="mine"):
+    names = {"__name__": home}
     exec(source, names)
     return names[name]
 
@@ -58,3 +64,29 @@ def test_every_part_counts_but_not_comments_or_calls(name, parts):
     assert fingerprint(defined(name, f"# A comment.\n{SOURCE}")) == original
     (thing() if name == "Kind" else thing)(1)
     assert fingerprint(thing) == original
+
+
+OWN = """
+from dataclasses import dataclass
+from hydrosim.valuation.project import Beliefs
+
+@dataclass(frozen=True)
+class Hurdle:
+    factor: float
+    beliefs: Beliefs = Beliefs(0.05, 0.02, 0.15)
+    def __call__(self, value: float) -> bool: return value > self.factor
+
+own = Hurdle(1.2)
+"""
+IN_A_WORKER = """
+import pickle, sys
+from hydrosim.compilation.fingerprint import fingerprint
+print(fingerprint(pickle.load(sys.stdin.buffer)))
+"""
+
+
+def test_a_dataclass_from_a_script_is_the_same_in_a_worker():
+    pickled = cloudpickle.dumps(own := defined("own", OWN, home="__main__"))
+    command = [sys.executable, "-c", IN_A_WORKER]
+    there = subprocess.run(command, input=pickled, capture_output=True, check=True)
+    assert there.stdout.decode().strip() == fingerprint(own)
