@@ -14,7 +14,7 @@ WITHOUT_ROOM = """
 import resource, sys
 from hydrosim.cli import main
 for name, room in [("a.xlsx", 9_000), ("a.duckdb", 9_000), ("a.duckdb", 600_000)]:
-    resource.setrlimit(resource.RLIMIT_FSIZE, (room, -1))
+    resource.setrlimit(resource.RLIMIT_FSIZE, (room, resource.RLIM_INFINITY))
     sys.argv = ["hydrosim", "export", "out", name]
     try:
         main()
