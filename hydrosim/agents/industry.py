@@ -36,7 +36,7 @@ class Industry:
         return limit - self._building_mw(today)
 
     def turn_away(self) -> None:
-        """An order has to queue."""
+        """Orders have to queue."""
         self._has_queue = True
 
     def adapt(self) -> None:

@@ -148,12 +148,14 @@ class Investors:
             return
         room, capex = self.industry.room_mw(now.today), projects.capex
         npv = review.worth["npv"] * projects.production_mwh
-        for n in eager[by_merit(npv[eager], capex[eager])].tolist():
+        in_turn = eager[by_merit(npv[eager], capex[eager])]
+        for turn, n in enumerate(in_turn.tolist()):
             if room <= 0:
-                outcome[n] = QUEUE
+                outcome[in_turn[turn:]] = QUEUE
                 self.industry.turn_away()
-                self._licenses.queue(projects.sites[n])
-            elif self.holders[projects.sites[n]].commit(capex[n], now.year):
+                self._licenses.queue(projects.sites[in_turn[turn:]])
+                break
+            if self.holders[projects.sites[n]].commit(capex[n], now.year):
                 room -= projects.capacity_mw[n]
             else:
                 outcome[n] = CAPITAL

@@ -125,9 +125,9 @@ class Licenses:
             self._luck[self._quoted] = self._quotes.standard_normal(len(self._quoted))
             self.quote_factor[sites] = np.exp(spread * self._luck[sites] - spread**2 / 2)
 
-    def queue(self, site: int) -> None:
-        """Its order found no contractor, and is taken up again next month."""
-        self._called[site] = True
+    def queue(self, sites: Ints) -> None:
+        """Their orders found no contractor, and are taken up again next month."""
+        self._called[sites] = True
 
     def call_up(self, today: int) -> Mask:
         """Those that a month's first day brings up: new, freed, queued, or about to expire."""
