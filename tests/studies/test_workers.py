@@ -5,10 +5,9 @@ import sys
 import threading
 import time
 from contextlib import ExitStack, closing
-from types import SimpleNamespace
+from importlib import import_module
 from unittest.mock import Mock
 
-import distributed
 import psutil
 import pytest
 
@@ -40,31 +39,49 @@ def dying_once(mark):
     return rule
 
 
-@pytest.fixture
-def dask(tmp_path, count):
-    """A real scheduler on loopback, with its address, its process and its workers' processes."""
-    with socket.socket() as free:
-        free.bind(("127.0.0.1", 0))
-        port = free.getsockname()[1]
-    address, quiet = f"tcp://127.0.0.1:{port}", ["--host", "127.0.0.1", "--no-dashboard"]
-    quiet += ["--dashboard-address", "127.0.0.1:0"]
-    worker = ["worker", address, "--nthreads", "1", "--no-nanny", "--local-directory", tmp_path]
-    with ExitStack() as stack:
-        started = []
-        for arguments in (["scheduler", "--port", str(port)], *[worker] * count):
-            command = [sys.executable, "-m", "dask", *arguments, *quiet]
-            started.append(subprocess.Popen(command, cwd=tmp_path, stderr=subprocess.DEVNULL))
-            stack.callback(started[-1].wait)
-            stack.callback(started[-1].kill)
-        with distributed.Client(address, timeout=60, set_as_default=False) as client:
+class Cluster:
+    """A real scheduler on loopback, and its workers. They take seconds to start, so a test gets
+    those that the last one left alive."""
+
+    def __init__(self, folder, stack):
+        self._folder, self._stack, self.scheduler = folder, stack, None
+
+    def keep(self, count):
+        if self.scheduler is None or self.scheduler.poll() is not None:
+            with socket.socket() as free:
+                free.bind(("127.0.0.1", 0))
+                port = free.getsockname()[1]
+            self.address, self.workers = f"tcp://127.0.0.1:{port}", []
+            self.scheduler = self._start("scheduler", "--port", str(port))
+        self.workers = [worker for worker in self.workers if worker.poll() is None]
+        while len(self.workers) < count:
+            own = "--nthreads", "1", "--no-nanny", "--local-directory", self._folder
+            self.workers.append(self._start("worker", self.address, *own))
+        from distributed import Client  # here, as it is slow to load
+
+        with Client(self.address, timeout=60, set_as_default=False) as client:
             client.wait_for_workers(count, timeout=60)
-        yield SimpleNamespace(address=address, scheduler=started[0], workers=started[1:])
+
+    def _start(self, *arguments):
+        quiet = "--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"
+        quickly = "import gc; gc.set_threshold(20_000); from dask.__main__ import main; main()"
+        command = [sys.executable, "-c", quickly, *arguments, *quiet]
+        process = subprocess.Popen(command, cwd=self._folder, stderr=subprocess.DEVNULL)
+        self._stack.callback(process.wait)
+        self._stack.callback(process.kill)
+        return process
 
 
-@pytest.mark.parametrize("count", [2])
+@pytest.fixture(scope="module")
+def dask(tmp_path_factory):
+    with ExitStack() as stack:
+        yield Cluster(tmp_path_factory.mktemp("dask"), stack)
+
+
 def test_one_worker_two_and_a_cluster_give_the_same_rows_though_a_worker_dies(
     tmp_path, dask, monkeypatch
 ):
+    dask.keep(2)
     licenses = license_table(tmp_path, *((n, n, "2020-02-01", 2, 7, 200 + 50 * n) for n in (1, 2)))
     died = tmp_path / "died"
     died.mkdir()
@@ -84,10 +101,10 @@ def test_one_worker_two_and_a_cluster_give_the_same_rows_though_a_worker_dies(
         assert_same_rows(rows(tmp_path / name), alone)
 
 
-@pytest.mark.parametrize("count", [1])
 def test_other_code_the_last_worker_and_then_the_scheduler_each_get_one_line(
     tmp_path, dask, monkeypatch
 ):
+    dask.keep(1)
     out = tmp_path / "out"
     with monkeypatch.context() as patch:
         patch.setitem(provenance.product(), "hydrosim's model code", "edited")
@@ -111,6 +128,7 @@ def test_other_code_the_last_worker_and_then_the_scheduler_each_get_one_line(
             lines = (line for line in study.stderr if line.strip() and "Getting ready" not in line)
             assert next(lines).startswith("The last worker is gone. Waiting for a worker.")
             dask.scheduler.kill()
+            dask.scheduler.wait()
             assert list(lines) == [
                 f"error: the scheduler at {dask.address} was lost. Start it, and repeat the "
                 "command.\n"
@@ -122,13 +140,14 @@ def test_other_code_the_last_worker_and_then_the_scheduler_each_get_one_line(
     assert "as they were written" in hydrosim.verify(out)
 
 
-@pytest.mark.parametrize("module", [distributed.client, distributed.batched])
+@pytest.mark.parametrize("module", ["distributed.client", "distributed.batched"])
 def test_dasks_tracebacks_are_held_back_during_a_study_only(module, monkeypatch, caplog):
     """The second logs one only if the scheduler is lost in the middle of a message."""
-    monkeypatch.setattr(distributed, "Client", lambda *_, **__: Mock(nthreads=lambda: {"a": 1}))
+    monkeypatch.setattr("distributed.Client", lambda *_, **__: Mock(nthreads=lambda: {"a": 1}))
+    logger = import_module(module).logger
     with closing(cluster.Cluster("anywhere")):
-        module.logger.error("during")
-    module.logger.error("after")
+        logger.error("during")
+    logger.error("after")
     assert caplog.messages == ["after"]
 
 
