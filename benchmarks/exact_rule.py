@@ -63,7 +63,7 @@ def look_ups():
 
 
 def quantlib_value(project, beliefs, years, nodes, steps):
-    """The license as an American call on a basket. The tests use this too."""
+    """The license as an American call on a basket."""
     today, days = ql.Settings.instance().evaluationDate, ql.Actual365Fixed()
 
     def curve(rate):

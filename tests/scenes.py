@@ -1,6 +1,7 @@
 """Small scenarios, run in memory."""
 
 from dataclasses import replace
+from functools import cache
 from pathlib import Path
 
 import hydrosim
@@ -67,13 +68,19 @@ class Run:
         self.tables = tables
 
     def __getattr__(self, name):
-        setattr(self, name, frame := self.tables[name].to_pandas(date_as_object=False))
+        frame = self.tables[name].to_pandas(date_as_object=False, use_threads=False)
+        setattr(self, name, frame)
         return frame
 
 
 def play(*changes, seed=0, scenario=TOY, variant=0, orders_until=None):
     """One run. With `orders_until`, it has only the licenses, and the orders up to that year."""
     return Run(simulate(_staged(changes, orders_until, scenario, variant), Streams(seed, 0)))
+
+
+@cache
+def norway(seed):
+    return play(scenario="norway", seed=seed)
 
 
 def ordered(*changes, seeds, until=9999, **how):

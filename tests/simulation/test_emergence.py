@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from tests.scenes import FIXED, SCHEMES, auction, everyone, gwh, market, ordered, play
+from tests.scenes import FIXED, SCHEMES, auction, everyone, gwh, market, norway, ordered, play
 
 SEEDS = range(4)
 STEADY = {
@@ -132,11 +132,6 @@ def test_the_risk_of_withdrawal_for_new_plants_speeds_investors_up():
         else:
             paid = both.query("support_value_y > 0")
             assert (paid.support_value_y < 0.5 * paid.support_value_x).all()
-
-
-@functools.cache
-def norway(seed):
-    return play(scenario="norway", seed=seed)
 
 
 def yearly_price(run):

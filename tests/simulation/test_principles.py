@@ -9,7 +9,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from hydrosim.simulation.model import HydroModel
-from tests.scenes import SCHEMES, everyone, market, play
+from tests.scenes import SCHEMES, everyone, market, norway, play
 
 DATED = {
     "license_events": "date",
@@ -37,7 +37,8 @@ def assert_same_until(year, one, other, yearly=YEARLY):
 
 
 def test_a_longer_run_of_norway_has_the_same_past():
-    short, long = (play({"end_year": year}, scenario="norway") for year in (2020, 2035))
+    short, long = play({"end_year": 2020}, scenario="norway"), norway(0)
+    assert long.years.year.max() == 2035
     assert len(short.investments) > 500
     assert short.certificate_years.year.max() == 2020
     assert_same(short.licenses, long.licenses)
@@ -155,7 +156,6 @@ def test_the_books_balance_in_random_scenarios(
 PROMISE = [{"date": "2021-02-03", "kind": "promise"}, {"date": "2025-02-03", "kind": "enactment"}]
 
 
-@pytest.mark.parametrize("rule", ["real_options", "quasi_analytic"])
 @pytest.mark.parametrize(
     "policy",
     [
@@ -165,16 +165,20 @@ PROMISE = [{"date": "2021-02-03", "kind": "promise"}, {"date": "2025-02-03", "ki
     ],
     ids=["no support", "certificates", "a promised tariff"],
 )
-def test_a_real_options_investor_never_builds_before_an_npv_investor(rule, policy):
-    later = 0
+def test_a_real_options_investor_never_builds_before_an_npv_investor(policy):
+    def ordered_on(rule, seed):
+        run = play(policy, everyone(rule=rule, capital_limit=False), seed=seed, orders_until=2032)
+        return run.investments.set_index("license_id").decided_date
+
+    later = {"real_options": 0, "quasi_analytic": 0}
     for seed in range(2):
-        rules = (everyone(rule=each, capital_limit=False) for each in ("npv", rule))
-        runs = (play(policy, each, seed=seed, orders_until=2032) for each in rules)
-        npv, patient = (run.investments.set_index("license_id").decided_date for run in runs)
-        assert set(patient.index) <= set(npv.index)
-        assert (patient >= npv[patient.index]).all()
-        later += (patient > npv[patient.index]).sum() + len(npv) - len(patient)
-    assert later > 5
+        npv = ordered_on("npv", seed)
+        for rule in later:
+            patient = ordered_on(rule, seed)
+            assert set(patient.index) <= set(npv.index)
+            assert (patient >= npv[patient.index]).all()
+            later[rule] += (patient > npv[patient.index]).sum() + len(npv) - len(patient)
+    assert min(later.values()) > 5
 
 
 @pytest.mark.parametrize("rule", ["npv", "real_options", "quasi_analytic"])

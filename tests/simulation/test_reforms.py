@@ -111,7 +111,10 @@ def test_a_tax_that_spares_earlier_orders_causes_a_rush_and_leaves_them_alone(se
 
 def test_a_cheaper_loan_builds_more_and_costs_the_state_more():
     loans = ({"kind": "loan", "share": 0.75, "interest_rate": r} for r in (0.04, 0.02, 0.0))
-    runs = [[play({"schemes.s": loan}, seed=seed) for seed in SEEDS] for loan in loans]
+    runs = [
+        [play({"schemes.s": loan}, seed=s, orders_until=2032 if s else None) for s in SEEDS]
+        for loan in loans
+    ]
     assert (np.diff([sum(map(gwh, each)) for each in runs]) > 0).all()
     assert (np.diff([each[0].support_years.paid.sum() for each in runs]) > 0).all()
     assert set(runs[0][0].support_years.payer) == {"state"}

@@ -17,7 +17,7 @@ def around(built, threshold):
 
 def test_norways_plants_bunch_below_the_threshold_as_the_real_ones_do():
     """NVE's register has 71 against 5 for 2005 to 2015."""
-    built = play({"end_year": 2015}, scenario="norway").investments
+    built = play({"end_year": 2015}, scenario="norway", orders_until=2015).investments
     below, above = around(built[built.online_date.dt.year.between(2005, 2015)], 5.5)
     assert below > 40
     assert below > 7 * above

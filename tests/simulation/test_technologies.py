@@ -78,7 +78,7 @@ def test_a_cost_that_is_expected_to_fall_makes_real_options_investors_wait():
     def built(rule, growth):
         same_cost = {"investment_cost": {2010: 450, 2040: 450}, "cost_growth": growth}
         scene = WIND | {"technologies.wind": same_cost, "power.level": 45}
-        return gwh(play(scene, EAGER, everyone(rule=rule)), last=2024)
+        return gwh(play(scene, EAGER, everyone(rule=rule), orders_until=2024), last=2024)
 
     assert built("real_options", -0.05) < 0.7 * built("real_options", 0.02)
     assert built("npv", -0.05) == built("npv", 0.02) > 0

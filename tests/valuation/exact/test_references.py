@@ -6,7 +6,6 @@ import numpy as np
 import pytest
 import QuantLib as ql
 
-from benchmarks.exact_rule import quantlib_limit
 from hydrosim.valuation import Beliefs, PolicyRisk, PresentValues, exact_rule
 
 # Nygård (2013), Table 3.2. The expected figures come from an independent finite-difference solve
@@ -79,8 +78,12 @@ def test_subsidy_volatility_raises_the_trigger(volatility, expected):
     assert decision.subsidy_trigger / SUBSIDY_FACTOR == pytest.approx(expected, rel=0.02, abs=0.4)
 
 
-@pytest.mark.parametrize("seed", range(8))
-def test_random_licenses_agree_with_quantlib(seed):
+# By `quantlib_limit` of benchmarks/exact_rule.py and QuantLib 1.44, which takes seconds.
+BY_QUANTLIB = [21.24476, 38.94639, 10.43852, 21.11959, 28.00106, 4.188561, 19.98291, 22.34572]
+
+
+@pytest.mark.parametrize(("seed", "expected"), list(enumerate(BY_QUANTLIB)))
+def test_random_licenses_agree_with_quantlib(seed, expected):
     uniform = np.random.default_rng(seed).uniform
     beliefs = Beliefs(
         discount_rate=uniform(0.02, 0.1),
@@ -93,7 +96,7 @@ def test_random_licenses_agree_with_quantlib(seed):
     project = PresentValues(uniform(60, 100), uniform(15, 45), 100.0)
     years = int(uniform(1, 16))
     value = exact_rule(project, beliefs, license_years=years).option_value
-    assert value == pytest.approx(quantlib_limit(project, beliefs, years), rel=0.002)
+    assert value == pytest.approx(expected, rel=0.002)
 
 
 @pytest.mark.parametrize("years", [1, 4, 10, 25])
