@@ -86,8 +86,7 @@ def _of_class(cls: type) -> tuple[object, ...]:
 def _within(thing: Any) -> tuple[object, ...]:
     """The code and the fixed values that an object stands for, if any."""
     if getattr(getattr(type(thing), "__dataclass_params__", None), "frozen", False):
-        compared = (field.name for field in fields(thing) if field.compare)
-        return type(thing), *(getattr(thing, name, None) for name in compared)
+        return type(thing), *(getattr(thing, field.name) for field in fields(thing) if field.init)
     if hasattr(thing, "py_func"):  # compiled by Numba
         return thing.py_func, _items(thing.targetoptions)
     if isinstance(thing, partial):

@@ -1,5 +1,6 @@
 import subprocess
 import sys
+from dataclasses import dataclass, field
 
 import cloudpickle
 import pytest
@@ -64,6 +65,14 @@ def test_every_part_counts_but_not_comments_or_calls(name, parts):
     assert fingerprint(defined(name, f"# A comment.\n{SOURCE}")) == original
     (thing() if name == "Kind" else thing)(1)
     assert fingerprint(thing) == original
+
+
+def test_a_field_counts_though_its_dataclass_does_not_compare_it():
+    @dataclass(frozen=True)
+    class Rule:
+        func: object = field(compare=False)
+
+    assert fingerprint(Rule(min)) != fingerprint(Rule(max))
 
 
 OWN = """
