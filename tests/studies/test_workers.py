@@ -64,8 +64,7 @@ class Cluster:
 
     def _start(self, *arguments):
         quiet = "--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"
-        quickly = "import gc; gc.set_threshold(20_000); from dask.__main__ import main; main()"
-        command = [sys.executable, "-c", quickly, *arguments, *quiet]
+        command = [sys.executable, "-m", "dask", *arguments, *quiet]
         process = subprocess.Popen(command, cwd=self._folder, stderr=subprocess.DEVNULL)
         self._stack.callback(process.wait)
         self._stack.callback(process.kill)
